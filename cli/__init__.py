@@ -1,0 +1,1 @@
+"""The `drtlab` command. Its flags are public; these modules are internal."""

@@ -1,0 +1,14 @@
+"""The one error that bad input raises, whichever door it came through."""
+
+
+class InputError(ValueError):
+    """Input that cannot be used. `cause` says why, `field` names the argument at fault, `remedy` says what to do."""
+
+    def __init__(self, cause: str, *, field: str | None = None, remedy: str | None = None) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.field = field
+        self.remedy = remedy
+
+    def __str__(self) -> str:
+        return f"{self.cause} {self.remedy}" if self.remedy else self.cause

@@ -1,0 +1,44 @@
+"""The methods, solvers and λ rules by name. Settings, API, command and page all take their choices from here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A piece named as "module:attribute" within this package, so that listing it does not load it."""
+
+    target: str
+    summary: str
+    needs_noise: bool = False
+
+    def load(self) -> Any:
+        module, attribute = self.target.split(":")
+        return getattr(import_module(f"{__package__}.{module}"), attribute)
+
+
+METHODS: Mapping[str, Entry] = {
+    "auto": Entry("_auto:estimate", "adapts its smoothing along τ and learns the noise from the data"),
+    "tikhonov": Entry("_tikhonov:estimate", "one λ for all τ, chosen by a rule"),
+}
+
+SOLVERS: Mapping[str, Entry] = {
+    "nnls": Entry("_solvers:nnls", "warm-started active set"),
+    "lawson-hanson": Entry("_solvers:lawson_hanson", "SciPy's active set, from a cold start"),
+    "interior-point": Entry("_solvers:interior_point", "Clarabel"),
+    "sbb": Entry("_solvers:sbb", "subspace Barzilai–Borwein"),
+    "lls": Entry("_solvers:lls", "no sign constraint, by GSVD"),
+}
+
+RULES: Mapping[str, Entry] = {
+    "ncp": Entry("_rules:ncp", "the whitest residual"),
+    "lcurve": Entry("_rules:lcurve", "the corner of the L-curve"),
+    "gcv": Entry("_rules:gcv", "generalized cross-validation"),
+    "quasi-optimality": Entry("_rules:quasi_optimality", "where the solution changes least with λ"),
+    "discrepancy": Entry("_rules:discrepancy", "the residual equals the noise", needs_noise=True),
+    "upre": Entry("_rules:upre", "unbiased predictive risk", needs_noise=True),
+    "chi2": Entry("_rules:chi2", "the objective equals its χ² expectation", needs_noise=True),
+    "fixed": Entry("_rules:fixed", "the λ that is given"),
+}

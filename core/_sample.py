@@ -1,0 +1,48 @@
+"""The points of a spectrum that an inversion uses, in one canonical order and scale."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import InputError
+from ._records import ComplexVector, Vector
+from ._settings import Settings
+from ._spectrum import Spectrum
+
+MIN_FREQUENCIES = 5
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Sample:
+    """`omega` ascends, in rad/s. `z` is the impedance over `scale`, its largest modulus. `index` leads back to the
+    spectrum's own order."""
+
+    omega: Vector
+    z: ComplexVector
+    scale: float
+    index: NDArray[np.intp]
+
+
+def select_points(spectrum: Spectrum, settings: Settings) -> Sample:
+    """Raises InputError where what is left cannot be inverted."""
+    hz, z = spectrum.frequency, spectrum.impedance
+    if settings.exclude and max(settings.exclude) >= len(hz):
+        cause = f"exclude names point {max(settings.exclude)}, but the spectrum has {len(hz)} points."
+        raise InputError(cause, field="exclude", remedy="Points are counted from 0.")
+    keep = (hz >= (settings.f_min or 0)) & (hz <= (settings.f_max or np.inf))
+    keep[list(settings.exclude)] = False
+    index = np.flatnonzero(keep)
+    distinct = len(np.unique(hz[index]))
+    if distinct < MIN_FREQUENCIES:
+        raise InputError(
+            f"Too few points: {distinct} different frequencies, where at least {MIN_FREQUENCIES} are needed.",
+            field="frequency",
+            remedy="Measure more frequencies." if keep.all() else "Widen f_min and f_max, or exclude fewer points.",
+        )
+    # Ties are broken by value, so that the order of repeated frequencies cannot matter either.
+    index = index[np.lexsort((z.imag[index], z.real[index], hz[index]))]
+    scale = float(np.abs(z[index]).max())
+    if scale < 1e-30:
+        raise InputError("The impedance is zero at every frequency.", field="impedance", remedy="Check the columns.")
+    return Sample(omega=2 * np.pi * hz[index], z=z[index] / scale, scale=scale, index=index)

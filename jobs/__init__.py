@@ -1,0 +1,1 @@
+"""The kinds of job and the life of a job. Internal."""

@@ -1,0 +1,1 @@
+"""The Flask API and the web page. Its routes are public; these modules are internal."""

@@ -1,0 +1,1 @@
+"""The Celery app, the chunk runner and the sweeper. Internal."""
