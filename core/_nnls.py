@@ -1,0 +1,74 @@
+"""Non-negative Tikhonov least squares along a path of λ: minimize ‖Ax − b‖² + λ²‖Lx‖² over x ≥ 0.
+
+AᵀA and LᵀL are formed once. The path is walked from large λ to small by an active-set method (Lawson and Hanson,
+"Solving Least Squares Problems", ch. 23) that starts each solve from the last and updates a Cholesky factor. Normal
+equations square the condition number, so a λ whose optimality conditions they cannot settle is solved again by QR.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._nnls_kernel import walk
+from ._operators import checked_lambdas, checked_operator, checked_system
+from ._records import Matrix, Vector
+
+# Relative to A, a larger λ changes nothing in double precision, and its square must stay finite.
+_LARGEST_LAMBDA = 1e100
+
+
+def nnls_path(A: ArrayLike, b: ArrayLike, L: ArrayLike, lambdas: ArrayLike) -> Matrix:
+    """For each λ, in the order given, the row x ≥ 0 that minimizes ‖Ax − b‖² + λ²‖Lx‖².
+
+    A and L may have any number of rows and any rank. Where the minimizer is not unique, one of them is returned.
+    """
+    matrix, data = checked_system(A, b)
+    return NonNegativePath(matrix, checked_operator(L, matrix.shape[1]), checked_lambdas(lambdas)).solve(data)
+
+
+def binary_scale(values: Vector | Matrix) -> float:
+    """A power of two near the largest magnitude, by which one can divide without rounding."""
+    return math.ldexp(0.5, math.frexp(float(np.abs(values).max(initial=0)))[1])
+
+
+class NonNegativePath:
+    """What all right-hand sides share. A solution does not depend on those before it."""
+
+    def __init__(self, A: Matrix, L: Matrix, lambdas: Vector) -> None:
+        self._scale, operator_scale = binary_scale(A), binary_scale(L)
+        self._A, self._L = A / self._scale, L / operator_scale
+        self._order = np.argsort(-lambdas, kind="stable")
+        with np.errstate(over="ignore"):
+            self._lambdas = np.minimum(lambdas[self._order] / self._scale * operator_scale, _LARGEST_LAMBDA)
+        self._G, self._H = self._A.T @ self._A, self._L.T @ self._L
+
+    def solve(self, b: Vector) -> Matrix:
+        data_scale = binary_scale(b)
+        b = b / data_scale
+        X = np.zeros((len(self._lambdas), len(self._G)))
+        trusted = np.zeros(len(X), dtype=bool)
+        walk(self._G, self._H, b @ self._A, self._lambdas**2, X, trusted)
+        if not trusted.all():
+            X[~trusted] = lawson_hanson_path(self._A, b, self._L, self._lambdas[~trusted])
+        solutions = np.empty_like(X)
+        solutions[self._order] = X * (data_scale / self._scale)
+        return solutions
+
+
+def lawson_hanson_path(A: Matrix, b: Vector, L: Matrix, lambdas: Vector) -> Matrix:
+    """SciPy's QR-based solver on the stacked system, each λ from a cold start."""
+    from scipy.optimize import nnls
+
+    n = A.shape[1]
+    if len(A) > n + 1:
+        triangle = np.linalg.qr(np.column_stack([A, b]), mode="r")
+        A, b = triangle[:, :n], triangle[:, n]
+    data = np.concatenate([np.zeros(len(L)), b])
+    X = np.empty((len(lambdas), n))
+    for x, value in zip(X, lambdas, strict=True):
+        stacked = np.vstack([value * L, A])
+        scales = np.abs(stacked).max(axis=0)
+        scales[scales == 0] = 1
+        x[:] = nnls(stacked / scales, data, maxiter=100 * n + 100)[0] / scales
+    return X
