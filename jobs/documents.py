@@ -1,0 +1,105 @@
+"""A job as users see it, in the API, in exports and from the local commands."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from drtlab.core._options import Options
+
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+Document = dict[str, Any]
+
+# PostgreSQL cannot store NUL, and no control character belongs in a name or a log line.
+_PRINTABLE = r"^[^\x00-\x1f\x7f]*$"
+Text = Annotated[str, Field(max_length=255, pattern=_PRINTABLE)]
+Tag = Annotated[str, Field(min_length=1, max_length=100, pattern=_PRINTABLE)]
+_Integer = Annotated[int, Field(strict=True, ge=-(2**53), le=2**53)]
+_Number = Annotated[float, Field(strict=True)]
+_Value = Annotated[str, Field(max_length=2000)] | Annotated[bool, Field(strict=True)] | _Integer | _Number | None
+
+
+class Labels(Options):
+    """What the caller says about a job."""
+
+    name: Text | None = Field(None, description="The job's name; for a posted file, the file's name.")
+    project: Text | None = Field(None, description="By default the caller's private project.")
+    tags: tuple[Tag, ...] = Field((), max_length=50, description="Words to find the job by.")
+    metadata: dict[Tag, _Value] = Field(
+        default_factory=dict, max_length=100, description="The caller's own facts, such as sample or temperature."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Environment:
+    """Where numbers were computed."""
+
+    host: str
+    versions: dict[str, str]
+    blas: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provenance:
+    """`settings` has every default resolved. `versions` are those that read the input, `workers` those that computed,
+    and `attempts` is the most that any part of the job needed. Each result holds the λ tried and chosen."""
+
+    input_sha256: str
+    input_bytes: int
+    file_name: str | None
+    reader: str | None
+    read_options: Document
+    settings: Document
+    seed: int | None
+    versions: dict[str, str]
+    workers: tuple[Environment, ...]
+    attempts: int
+    submitted_by: str
+    token_name: str | None
+    derived_from: str | None
+    tags: tuple[str, ...]
+    metadata: Document
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Replay:
+    """How a replay compares with the job `of`. The rest is null until it ends, or where nothing is left to compare.
+
+    `identical` means bit for bit, and `matches` to within 1e-6. `largest_difference` is relative to the largest value
+    of the field in which it lies, which `where` names. `version_changes` maps a package to its old and new version.
+    """
+
+    of: str
+    matches: bool | None = None
+    identical: bool | None = None
+    largest_difference: float | None = None
+    where: str | None = None
+    version_changes: dict[str, tuple[str | None, str | None]] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """`result_count` items are stored so far, of which `failed_count` hold an error. `verdict` is the worst of them."""
+
+    id: str
+    kind: str
+    name: str | None
+    status: Status
+    progress: float
+    seconds_left: float | None
+    error: str | None
+    project: str | None
+    tags: tuple[str, ...]
+    metadata: Document
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    result_count: int
+    failed_count: int
+    verdict: Literal["good", "caution", "poor"] | None
+    replay: Replay | None
+    provenance: Provenance
