@@ -1,0 +1,114 @@
+"""The look of every figure: journal sizes, colours that colour-blind readers can tell apart, and editable text.
+
+Build and save a figure inside `styled()`, since Matplotlib reads its settings at both moments:
+
+    with styled():
+        figure = new_figure(SINGLE_COLUMN, 2.6)
+        figure.subplots().plot(x, y)
+        png = render(figure, "png")
+"""
+
+import io
+import re
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Literal
+
+import matplotlib.style
+from cycler import cycler
+from matplotlib.figure import Figure
+
+ImageFormat = Literal["png", "svg", "pdf"]
+
+# Widths in inches: 85 mm and 178 mm suit the columns of most journals.
+SINGLE_COLUMN = 3.35
+DOUBLE_COLUMN = 7.0
+DOTS_PER_INCH = 300
+
+# Okabe and Ito's colours, without the yellow that fades on white.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK = PALETTE
+GREY = "#767676"
+SHADE = "#EBEBEB"
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
+SEQUENTIAL = "viridis"
+DIVERGING = "RdBu_r"
+
+_SETTINGS: dict[str, Any] = {
+    # DejaVu Sans comes with Matplotlib and has Greek; the others stand in where an SVG is opened without it.
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "font.size": 7.5,
+    "axes.titlesize": 7.5,
+    "axes.titlelocation": "left",
+    "axes.labelsize": 7.5,
+    "axes.linewidth": 0.6,
+    "axes.prop_cycle": cycler(color=PALETTE),
+    "axes.formatter.useoffset": False,
+    "figure.titlesize": 8.5,
+    "figure.labelsize": 7.5,
+    "image.cmap": SEQUENTIAL,
+    "legend.fontsize": 6.5,
+    "legend.title_fontsize": 6.5,
+    "legend.frameon": False,
+    "legend.handlelength": 1.6,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.2,
+    "lines.markeredgewidth": 0.7,
+    "mathtext.default": "regular",
+    "patch.linewidth": 0.6,
+    "pdf.fonttype": 42,  # TrueType: journals refuse the default, Type 3
+    "svg.fonttype": "none",
+    "svg.hashsalt": "drtlab",
+    **{
+        f"{axis}tick.{name}": value
+        for axis in "xy"
+        for name, value in {
+            "labelsize": 7,
+            "major.size": 3,
+            "major.width": 0.6,
+            "minor.size": 1.6,
+            "minor.width": 0.4,
+        }.items()
+    },
+}
+# Without dates, the same figure is always the same bytes.
+_METADATA: dict[ImageFormat, dict[str, str | None]] = {
+    "png": {"Software": "drtlab"},
+    "svg": {"Creator": "drtlab", "Date": None},
+    "pdf": {"Creator": "drtlab", "CreationDate": None},
+}
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+# Matplotlib's settings and its parser of formulas belong to the whole process.
+_drawing = threading.RLock()
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Draw in this style, one thread at a time. The caller's own settings are ignored, and are back afterwards."""
+    with _drawing, matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        # A name in a script that the font lacks shows as boxes, which is no reason to alarm anyone.
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support", UserWarning)
+        yield
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """An empty figure of this size in inches, unknown to pyplot, so it needs no closing."""
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def render(figure: Figure, image_format: ImageFormat, *, dpi: int = DOTS_PER_INCH) -> bytes:
+    image = io.BytesIO()
+    figure.savefig(image, format=image_format, dpi=dpi, metadata=_METADATA[image_format])
+    return image.getvalue()
+
+
+def literal(text: str, limit: int = 60) -> str:
+    """A user's text for a label: one line of at most `limit` characters that is never read as a formula."""
+    line = _UNPRINTABLE.sub(" ", text)
+    if len(line) > limit:
+        # The names in a series tend to differ at their ends.
+        line = f"{line[: limit // 2]}…{line[-((limit - 1) // 2) :]}"
+    return line.replace("$", r"\$")
