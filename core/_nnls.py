@@ -5,13 +5,13 @@ AᵀA and LᵀL are formed once. The path is walked from large λ to small by an
 equations square the condition number, so a λ whose optimality conditions they cannot settle is solved again by QR.
 """
 
-import math
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._nnls_kernel import walk
-from ._operators import checked_lambdas, checked_operator, checked_system
+from ._operators import binary_scale, checked_lambdas, checked_operator, checked_system, column_scales
 from ._records import Matrix, Vector
 
 # Relative to A, a larger λ changes nothing in double precision, and its square must stay finite.
@@ -25,11 +25,6 @@ def nnls_path(A: ArrayLike, b: ArrayLike, L: ArrayLike, lambdas: ArrayLike) -> M
     """
     matrix, data = checked_system(A, b)
     return NonNegativePath(matrix, checked_operator(L, matrix.shape[1]), checked_lambdas(lambdas)).solve(data)
-
-
-def binary_scale(values: Vector | Matrix) -> float:
-    """A power of two near the largest magnitude, by which one can divide without rounding."""
-    return math.ldexp(0.5, math.frexp(float(np.abs(values).max(initial=0)))[1])
 
 
 class NonNegativePath:
@@ -55,6 +50,20 @@ class NonNegativePath:
         solutions[self._order] = X * (data_scale / self._scale)
         return solutions
 
+    def freedom(self, solutions: Matrix) -> Vector:
+        """For each λ, the trace of A_F(A_FᵀA_F + λ²L_FᵀL_F)⁺A_Fᵀ, where F are the positive entries of its solution."""
+        traces = np.empty(len(solutions))
+        for k, value in zip(self._order, self._lambdas, strict=True):
+            free = solutions[k] > 0
+            stacked = np.vstack([self._triangle[:, free], value * self._L[:, free]])
+            U, values, _ = np.linalg.svd(stacked / column_scales(stacked), full_matrices=False)
+            traces[k] = np.sum(U[: len(self._triangle), values > 1e-14 * values.max(initial=0)] ** 2)
+        return traces
+
+    @cached_property
+    def _triangle(self) -> Matrix:
+        return np.asarray(np.linalg.qr(self._A, mode="r"))
+
 
 def lawson_hanson_path(A: Matrix, b: Vector, L: Matrix, lambdas: Vector) -> Matrix:
     """SciPy's QR-based solver on the stacked system, each λ from a cold start."""
@@ -68,7 +77,6 @@ def lawson_hanson_path(A: Matrix, b: Vector, L: Matrix, lambdas: Vector) -> Matr
     X = np.empty((len(lambdas), n))
     for x, value in zip(X, lambdas, strict=True):
         stacked = np.vstack([value * L, A])
-        scales = np.abs(stacked).max(axis=0)
-        scales[scales == 0] = 1
+        scales = column_scales(stacked)
         x[:] = nnls(stacked / scales, data, maxiter=100 * n + 100)[0] / scales
     return X

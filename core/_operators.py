@@ -1,4 +1,6 @@
-"""The matrices of a regularized problem: difference operators, and the checks on a caller's own arrays."""
+"""The matrices of a regularized problem: difference operators, scales, and the checks on a caller's own arrays."""
+
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +14,17 @@ def difference_operator(size: int, order: int) -> Matrix:
     if not 0 <= order < size:
         raise InputError(f"Differences of order {order} do not exist on {size} nodes.", field="order")
     return np.diff(np.eye(size), n=order, axis=0)
+
+
+def binary_scale(values: Vector | Matrix) -> float:
+    """A power of two near the largest magnitude, by which one can divide without rounding."""
+    return math.ldexp(0.5, math.frexp(float(np.abs(values).max(initial=0)))[1])
+
+
+def column_scales(matrix: Matrix) -> Vector:
+    """The largest magnitude in each column, or one for a column of zeros."""
+    largest = np.abs(matrix).max(axis=0)
+    return np.where(largest > 0, largest, 1.0)
 
 
 def checked_system(A: ArrayLike, b: ArrayLike) -> tuple[Matrix, Vector]:

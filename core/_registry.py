@@ -25,11 +25,11 @@ METHODS: Mapping[str, Entry] = {
 }
 
 SOLVERS: Mapping[str, Entry] = {
-    "nnls": Entry("_solvers:nnls", "warm-started active set"),
-    "lawson-hanson": Entry("_solvers:lawson_hanson", "SciPy's active set, from a cold start"),
-    "interior-point": Entry("_solvers:interior_point", "Clarabel"),
-    "sbb": Entry("_solvers:sbb", "subspace Barzilai–Borwein"),
-    "lls": Entry("_solvers:lls", "no sign constraint, by GSVD"),
+    "nnls": Entry("_solvers:WarmActiveSet", "warm-started active set"),
+    "lawson-hanson": Entry("_solvers:LawsonHanson", "SciPy's active set, from a cold start"),
+    "interior-point": Entry("_solvers_interior:InteriorPoint", "Clarabel"),
+    "sbb": Entry("_solvers_sbb:SubspaceBarzilaiBorwein", "subspace Barzilai–Borwein"),
+    "lls": Entry("_solvers_gsvd:GeneralizedSvd", "no sign constraint, by GSVD"),
 }
 
 RULES: Mapping[str, Entry] = {

@@ -1,5 +1,6 @@
 """The settings of an inversion."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -8,6 +9,11 @@ from ._errors import InputError
 from ._options import MethodName, Options, Order, Positive, Quadrature, RuleName, SolverName
 from ._registry import RULES
 
+# Each λ costs the cube of this, and more nodes resolve nothing more.
+MOST_NODES = 600
+# In ln τ: how far the grid reaches past the measured window, and the paper's step.
+_MARGIN = 1.5
+_STEP = 0.125
 _TIKHONOV_ONLY: dict[str, Any] = {"x-method": "tikhonov"}
 
 
@@ -41,8 +47,10 @@ class Settings(Options):
     order: Order = _tikhonov_field(1, "Order of the difference operator that is penalized.")
     quadrature: Quadrature = _tikhonov_field("analytic-tails", "How the integral over τ is discretized.")
     fixed_lambda: float | None = _tikhonov_field(None, "Use this λ, and no rule.", ge=0, le=1e12)
-    lambda_min: Positive = _tikhonov_field(10**-3.5, "The smallest λ tried.")
-    lambda_max: Positive = _tikhonov_field(10**1.5, "The largest λ tried.")
+    lambda_min: Positive | None = _tikhonov_field(None, "The smallest λ tried; by default 10^-3.5.")
+    lambda_max: Positive | None = _tikhonov_field(
+        None, "The largest λ tried; by default 10^1.5 or, with weights, more."
+    )
     lambda_count: int = _tikhonov_field(50, "How many λ are tried, log-spaced.", ge=5, le=500)
     noise: Positive | None = _tikhonov_field(
         None, "Standard deviation of the noise: in Z's unit with constant weighting, else as a fraction of |Z|."
@@ -63,15 +71,18 @@ class Settings(Options):
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
-        for low, high in (("f_min", "f_max"), ("tau_min", "tau_max"), ("lambda_min", "lambda_max")):
-            start, end = getattr(self, low), getattr(self, high)
-            if start is not None and end is not None and start >= end:
-                raise InputError(f"{low} ({start:g}) must be below {high} ({end:g}).", field=low)
+        check_ranges(self)
         if self.method != "tikhonov":
             for name in self._tikhonov_names():
                 if getattr(self, name) != type(self).model_fields[name].default:
                     cause = f"{name} has no effect with method={self.method}."
                     raise InputError(cause, field=name, remedy="Leave it out, or set method=tikhonov.")
+        elif (self.grid_size or 0) > MOST_NODES:
+            cause = f"grid_size is {self.grid_size}, but the method tikhonov takes at most {MOST_NODES} nodes."
+            raise InputError(cause, field="grid_size", remedy="Leave it out: more nodes resolve nothing more.")
+        if self.signed and self.solver not in ("nnls", "lls"):
+            cause = f"The solver {self.solver} keeps γ ≥ 0, and signed allows it to be negative."
+            raise InputError(cause, field="solver", remedy="Leave the solver out: signed uses lls.")
         if (self.rule == "fixed") != (self.fixed_lambda is not None):
             cause = "The rule 'fixed' and fixed_lambda go together."
             raise InputError(cause, field="fixed_lambda", remedy="Give fixed_lambda and no other rule.")
@@ -83,3 +94,22 @@ class Settings(Options):
     @classmethod
     def _tikhonov_names(cls) -> list[str]:
         return [name for name, field in cls.model_fields.items() if field.json_schema_extra == _TIKHONOV_ONLY]
+
+
+def check_ranges(settings: Options) -> None:
+    for low, high in (("f_min", "f_max"), ("tau_min", "tau_max"), ("lambda_min", "lambda_max")):
+        start, end = getattr(settings, low), getattr(settings, high)
+        if start is not None and end is not None and start >= end:
+            raise InputError(f"{low} ({start:g}) must be below {high} ({end:g}).", field=low)
+
+
+def tau_grid(
+    window: tuple[float, float], tau_min: float | None, tau_max: float | None, size: int | None, margin: float = _MARGIN
+) -> tuple[float, float, int]:
+    """The ends and the size of the Tikhonov method's grid, for the measured `window` of τ = 1/ω."""
+    start, end = tau_min or window[0] / math.exp(margin), tau_max or window[1] * math.exp(margin)
+    if end < 1.001 * start:
+        cause = f"The τ grid would run from {start:.4g} s to {end:.4g} s."
+        field = "tau_min" if tau_min else "tau_max"
+        raise InputError(cause, field=field, remedy="Give both tau_min and tau_max, well apart, or neither.")
+    return start, end, size or min(max(round(math.log(end / start) / _STEP) + 1, 20), 250)
