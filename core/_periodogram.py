@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ._records import Vector
+from ._records import Matrix, Vector
 from ._result import Whiteness
 
 
@@ -29,6 +29,12 @@ def ks_bound(count: int, level: float) -> float:
     """
     root = math.sqrt(max(count - 1, 1))
     return math.sqrt(-0.5 * math.log(level / 2)) / (root + 0.12 + 0.11 / root)
+
+
+def is_white(periodograms: Matrix, level: float) -> NDArray[np.bool_]:
+    """Whether each row passes the test."""
+    count = periodograms.shape[1]
+    return np.asarray(np.abs(periodograms - white_line(count)).max(axis=1) <= ks_bound(count, level))
 
 
 def whiteness(residual: Vector, level: float) -> Whiteness:

@@ -8,11 +8,15 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Entry:
-    """A piece named as "module:attribute" within this package, so that listing it does not load it."""
+    """A piece named as "module:attribute" within this package, so that listing it does not load it.
+
+    `seconds` is about what a solver takes for 50 λ on 130 nodes, by which a study is cut into chunks.
+    """
 
     target: str
     summary: str
     needs_noise: bool = False
+    seconds: float = 0.0
 
     def load(self) -> Any:
         module, attribute = self.target.split(":")
@@ -25,11 +29,11 @@ METHODS: Mapping[str, Entry] = {
 }
 
 SOLVERS: Mapping[str, Entry] = {
-    "nnls": Entry("_solvers:WarmActiveSet", "warm-started active set"),
-    "lawson-hanson": Entry("_solvers:LawsonHanson", "SciPy's active set, from a cold start"),
-    "interior-point": Entry("_solvers_interior:InteriorPoint", "Clarabel"),
-    "sbb": Entry("_solvers_sbb:SubspaceBarzilaiBorwein", "subspace Barzilai–Borwein"),
-    "lls": Entry("_solvers_gsvd:GeneralizedSvd", "no sign constraint, by GSVD"),
+    "nnls": Entry("_solvers:WarmActiveSet", "warm-started active set", seconds=0.0015),
+    "lawson-hanson": Entry("_solvers:LawsonHanson", "SciPy's active set, from a cold start", seconds=0.14),
+    "interior-point": Entry("_solvers_interior:InteriorPoint", "Clarabel", seconds=1.0),
+    "sbb": Entry("_solvers_sbb:SubspaceBarzilaiBorwein", "subspace Barzilai–Borwein", seconds=1.5),
+    "lls": Entry("_solvers_gsvd:GeneralizedSvd", "no sign constraint, by GSVD", seconds=0.0001),
 }
 
 RULES: Mapping[str, Entry] = {

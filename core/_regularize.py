@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ._errors import InputError
 from ._operators import checked_lambdas, checked_operator, checked_system
-from ._periodogram import ks_bound, white_line, whiteness
+from ._periodogram import is_white, whiteness
 from ._records import Matrix, Vector
 from ._registry import RULES, SOLVERS, Entry
 from ._result import LambdaChoice, Reason, Whiteness
@@ -130,15 +130,13 @@ def _cautions(sweep: Sweep, choice: LambdaChoice, k: int, solver: str, ks_level:
         if k == 0 and RULES[choice.rule].needs_noise:
             remedy = f"The noise level that was given may be too low. {remedy}"
         found.append(Reason(code="lambda-at-edge", level="caution", message=message, remedy=remedy))
-    count = sweep.periodograms.shape[1]
-    white = np.abs(sweep.periodograms - white_line(count)).max(axis=1) <= ks_bound(count, ks_level)
-    if choice.rule == "ncp" and not white.any():
+    if choice.rule == "ncp" and not is_white(sweep.periodograms, ks_level).any():
         message = f"No λ leaves a white residual (Kolmogorov–Smirnov test at p = {ks_level:g}); ncp took the whitest."
         remedy = "The misfit is systematic, or the weights are wrong. Look at the residuals, and compare with lcurve."
         found.append(Reason(code="no-white-residual", level="caution", message=message, remedy=remedy))
     if not sweep.converged.all():
         which = "but did at the chosen one" if sweep.converged[k] else "among them the chosen one"
-        message = f"The solver {solver} did not converge at {(~sweep.converged).sum()} of {len(white)} λ, {which}."
+        message = f"The solver {solver} did not converge at {(~sweep.converged).sum()} of {len(sweep.x)} λ, {which}."
         remedy = "Use the solver nnls, or larger λ."
         found.append(Reason(code="not-converged", level="caution", message=message, remedy=remedy))
     return tuple(found)
