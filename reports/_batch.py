@@ -1,0 +1,97 @@
+"""A job's results as tables and figures see them: streamed afresh for each pass, so that memory stays flat."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+from drtlab.core._errors import InputError
+from drtlab.core._records import from_document
+
+from ._options import ExportOptions
+from ._series import Track, follow_peaks
+
+Document = Mapping[str, Any]
+Record = TypeVar("Record")
+
+# Spectra that each bring keys of their own must not make a table as wide as it is long.
+_MOST_METADATA_KEYS = 200
+
+
+@dataclass
+class Survey:
+    """What has to be known before the first row is written. The dicts serve as ordered sets."""
+
+    count: int = 0
+    succeeded: int = 0
+    first_error: str | None = None
+    units: dict[str, None] = field(default_factory=dict)
+    metadata_keys: dict[str, None] = field(default_factory=dict)
+    has_more_metadata: bool = False
+
+
+@dataclass(frozen=True)
+class Batch(Generic[Record]):
+    """One job, or the one item of it that `options.index` names. `record` is the type of what its items hold."""
+
+    job: Document
+    items: Callable[[], Iterable[Document]]
+    options: ExportOptions
+    record: type[Record]
+
+    def read(self, item: Document) -> Record | None:
+        return from_document(self.record, item) if succeeded(item) else None
+
+    def records(self) -> Iterator[tuple[int, Record]]:
+        """The items that succeeded, each with its number."""
+        return ((number(item), record) for item in self.items() if (record := self.read(item)) is not None)
+
+    @cached_property
+    def first(self) -> Record:
+        for _, record in self.records():
+            return record
+        error = self.survey.first_error or self.job.get("error")
+        cause = f"There is no result to draw: {error}" if error else "There is no result to draw yet."
+        raise InputError(cause, field="format", remedy="The formats csv, xlsx, json and zip need none.")
+
+    @cached_property
+    def survey(self) -> Survey:
+        found = Survey()
+        for item in self.items():
+            found.count += 1
+            found.succeeded += succeeded(item)
+            found.first_error = found.first_error or item.get("error")
+            if succeeded(item) and "unit" in item:
+                found.units[item["unit"]] = None
+            for key in metadata(item):
+                if key in found.metadata_keys or len(found.metadata_keys) < _MOST_METADATA_KEYS:
+                    found.metadata_keys[key] = None
+                else:
+                    found.has_more_metadata = True
+        return found
+
+    @cached_property
+    def tracks(self) -> tuple[Track, ...]:
+        """The peaks followed along the items, whose places in the stream the tracks' `spectra` are."""
+        return follow_peaks(item.get("peaks") or () for item in self.items())
+
+    @property
+    def units(self) -> list[str]:
+        return list(self.survey.units) or ["Ω"]
+
+    @property
+    def is_single(self) -> bool:
+        return self.survey.count == 1
+
+
+def succeeded(item: Document) -> bool:
+    return bool(item["status"] == "succeeded")
+
+
+def number(item: Document) -> int:
+    """People count from 1."""
+    return int(item["index"]) + 1
+
+
+def metadata(item: Document) -> Document:
+    return item.get("metadata") or {}

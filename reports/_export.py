@@ -1,0 +1,150 @@
+"""A job as one file, the same for the API, the page, the command and the library."""
+
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any, TypeVar
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+
+import orjson
+
+from drtlab.core._errors import InputError
+from drtlab.core._records import to_json
+
+from ._batch import Batch, Document
+from ._kinds import KINDS, OTHER_KIND, Kind
+from ._names import safe_name
+from ._options import ExportOptions, Format
+from ._spreadsheets import write_csv, write_xlsx
+from ._style import ImageFormat, render, styled
+from ._tables import provenance_table
+
+Choice = TypeVar("Choice")
+
+MEDIA_TYPES: Mapping[Format, str] = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "json": "application/json",
+    "png": "image/png",
+    "svg": "image/svg+xml",
+    "pdf": "application/pdf",
+    "zip": "application/zip",
+}
+_BYTES_KEPT_IN_MEMORY = 4 * 2**20
+
+
+@dataclass(frozen=True, kw_only=True)
+class Export:
+    """`content` is a temporary file at its start, which the caller closes."""
+
+    content: IO[bytes]
+    media_type: str
+    file_name: str
+
+
+def export_job(
+    job: Document,
+    items: Callable[[], Iterable[Document]],
+    options: ExportOptions,
+    input_file: Callable[[], bytes] | None,
+) -> Export:
+    """The file that `options` asks for, from the parsed JSON of a job and of its result items.
+
+    `items` is called once for each pass, and yields only the one item if `options.index` is set. `input_file` is called
+    for a zip alone.
+    """
+    kind = KINDS.get(job["kind"], OTHER_KIND)
+    batch = Batch(job, items, options, kind.record)
+    if options.index is not None and not batch.survey.count:
+        cause = f"The job has no result with index {options.index}."
+        raise InputError(cause, field="index", remedy="Results are counted from 0.")
+    content = SpooledTemporaryFile(_BYTES_KEPT_IN_MEMORY)  # noqa: SIM115
+    try:
+        part = _write(kind, batch, input_file, content)
+    except BaseException:
+        content.close()
+        raise
+    content.seek(0)
+    stem, _ = safe_name(job.get("name"), "-".join(filter(None, (job["kind"], job.get("id")))))
+    item = None if options.index is None else str(options.index + 1)
+    file_name = f"{'-'.join(filter(None, (stem, item, part)))}.{options.format}"
+    return Export(content=content, media_type=MEDIA_TYPES[options.format], file_name=file_name)
+
+
+def _write(kind: Kind[Any], batch: Batch[Any], input_file: Callable[[], bytes] | None, file: IO[bytes]) -> str:
+    """Returns the word for what was written, which also keeps an export from taking its input's name."""
+    options = batch.options
+    match options.format:
+        case "csv":
+            name = options.table or (kind.single_table if batch.is_single and batch.survey.succeeded else "summary")
+            write_csv(_choose(kind.tables(batch), name, "table", batch), file)
+            return name
+        case "xlsx":
+            tables = kind.tables(batch)
+            usual = [table for table in tables.values() if not table.extra]
+            sheets = [_choose(tables, options.table, "table", batch)] if options.table else usual
+            write_xlsx([*sheets, provenance_table(batch.job)], file)
+            return options.table or "results"
+        case "json":
+            _write_json(batch, file)
+            return "results"
+        case "zip":
+            _write_zip(kind, batch, input_file, file)
+            return "results"
+        case image_format:
+            file.write(_draw(kind, batch, image_format))
+            return options.figure or "overview"
+
+
+def _choose(offered: Mapping[str, Choice], name: str, field: str, batch: Batch[Any]) -> Choice:
+    if name in offered:
+        return offered[name]
+    remedy = f"Choose one of: {', '.join(offered)}." if offered else f"This kind of job has no {field}s."
+    if offered and field == "figure" and not batch.is_single:
+        remedy += " Give index for the figures of one result."
+    elif name == "picard" and "periodogram" in offered:
+        remedy += " A Picard plot needs an inversion with diagnostics=true."
+    raise InputError(f"The {field} {name!r} does not apply to these results.", field=field, remedy=remedy)
+
+
+def _draw(kind: Kind[Any], batch: Batch[Any], image_format: ImageFormat) -> bytes:
+    draw = _choose(kind.figures(batch), batch.options.figure or "overview", "figure", batch)
+    with styled():
+        return render(draw(), image_format)
+
+
+def _write_json(batch: Batch[Any], file: IO[bytes]) -> None:
+    file.write(b'{"job":' + to_json(batch.job) + b',"items":[')
+    for place, item in enumerate(batch.items()):
+        file.write((b",\n" if place else b"\n") + to_json(item))
+    file.write(b"\n]}\n")
+
+
+def _write_zip(kind: Kind[Any], batch: Batch[Any], input_file: Callable[[], bytes] | None, file: IO[bytes]) -> None:
+    provenance = batch.job.get("provenance", {})
+    with ZipFile(file, "w") as archive:
+
+        def member(name: str) -> IO[bytes]:
+            entry = ZipInfo(name, time.localtime()[:6])
+            entry.compress_type = ZIP_DEFLATED
+            entry.external_attr = 0o644 << 16
+            return archive.open(entry, "w")
+
+        if input_file is not None:
+            data = input_file()
+            # Without a file's name, the input is as a rule the JSON that was posted.
+            name = provenance.get("file_name") or ("input.json" if data.lstrip().startswith(b"{") else None)
+            with member("input/" + "".join(safe_name(name, "input"))) as target:
+                target.write(data)
+        with member("results.json") as target:
+            _write_json(batch, target)
+        with member("provenance.json") as target:
+            target.write(orjson.dumps(provenance, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE))
+        for name, table in kind.tables(batch).items():
+            with member(f"tables/{name}.csv") as target:
+                write_csv(table, target)
+        if batch.options.figure or (batch.survey.succeeded and kind.figures(batch)):
+            for image_format in ("png", "pdf"):
+                with member(f"{batch.options.figure or 'overview'}.{image_format}") as target:
+                    target.write(_draw(kind, batch, image_format))

@@ -1,0 +1,66 @@
+"""Where each spectrum of a series stands on an axis: at its number, or at an entry of its metadata."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import NDArray
+
+from drtlab.core._errors import InputError
+from drtlab.core._records import Vector
+from drtlab.core._result import Result
+
+from ._batch import Batch, metadata, number, succeeded
+from ._style import literal
+
+
+@dataclass(frozen=True, eq=False)
+class Positions:
+    """One entry for each item, by its place in the stream. `values` are the spectra's numbers unless `is_quantity`,
+    and NaN for a spectrum that lacks the quantity. `usable` marks those that have both a result and a value."""
+
+    label: str
+    is_quantity: bool
+    values: Vector
+    names: list[str]
+    usable: NDArray[np.bool_]
+
+    def spread(self, most: int, *, with_failed: bool = False) -> NDArray[np.intp]:
+        """The places of at most `most` items, ascending in value and evenly spread from the first to the last."""
+        order = np.argsort(self.values, kind="stable")
+        order = order[(np.isfinite(self.values) if with_failed else self.usable)[order]]
+        return order[np.linspace(0, len(order) - 1, min(most, len(order))).round().astype(int)]
+
+    def mark(self, axis: Axis) -> None:
+        """Label an axis that runs over `values`."""
+        if self.is_quantity:
+            axis.set_label_text(self.label)
+        else:
+            self.mark_by_name(axis, dict(zip(self.values.tolist(), self.names, strict=True)))
+
+    def mark_by_name(self, axis: Axis, names: dict[float, str]) -> None:
+        axis.set_label_text(self.label)
+        axis.set_major_locator(MaxNLocator(10 if len(names) <= 10 else 6, integer=True, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: names.get(value, "")))
+
+
+def positions_of(batch: Batch[Result]) -> Positions:
+    key = batch.options.along
+    found = [(number(item), metadata(item).get(key or ""), succeeded(item)) for item in batch.items()]
+    numbers, facts, done = zip(*found, strict=True)
+    known = [fact for fact, ok in zip(facts, done, strict=True) if ok and fact is not None]
+    if key and not known:
+        keys = ", ".join(list(batch.survey.metadata_keys)[:30])
+        remedy = f"Choose one of: {keys}." if keys else "Leave it out: these spectra have no metadata."
+        raise InputError(f"No result has {key!r} in its metadata.", field="along", remedy=remedy)
+    is_quantity = bool(known) and all(isinstance(fact, int | float) for fact in known)
+    values = np.array([f if isinstance(f, int | float) else np.nan for f in facts] if is_quantity else numbers, float)
+    names = [f"{fact:g}" if isinstance(fact, float) else literal(str(fact or ""), 24) for fact in facts]
+    return Positions(
+        label=literal(key or "Spectrum", 40),
+        is_quantity=is_quantity,
+        values=values,
+        names=[f"{value:g}" for value in values] if is_quantity or not key else names,
+        usable=np.array(done) & np.isfinite(values),
+    )

@@ -1,0 +1,68 @@
+"""Exports for those who use the library, and so have results but no job."""
+
+import os
+import shutil
+from collections.abc import Iterable, Iterator
+from importlib.metadata import version
+from pathlib import Path
+from typing import get_args
+
+import orjson
+from pydantic import ValidationError
+
+from drtlab.core._errors import InputError
+from drtlab.core._options import as_input_error
+from drtlab.core._records import to_json
+
+from ._batch import Document
+from ._export import export_job
+from ._kinds import KINDS, Reportable
+from ._options import Axis, ExportOptions, FigureName, Format, TableName
+
+
+def save(
+    results: Reportable | Iterable[Reportable],
+    path: str | os.PathLike[str],
+    *,
+    table: TableName | None = None,
+    figure: FigureName | None = None,
+    axis: Axis = "tau",
+    along: str | None = None,
+) -> None:
+    """Write one result, or several of one type, as the suffix of `path` says: csv, xlsx, json, png, svg, pdf or zip.
+
+    `table` and `figure` choose what to write in place of the usual. `axis` is that of the DRT, and `along` names the
+    entry of the spectra's metadata against which a series is plotted.
+    """
+    target = Path(path)
+    suffix = target.suffix.lower().removeprefix(".")
+    if suffix not in get_args(Format):
+        remedy = f"End it in one of: .{', .'.join(get_args(Format))}."
+        raise InputError(f"The name {target.name!r} does not tell the format.", field="path", remedy=remedy)
+    try:
+        given = {"format": suffix, "table": table, "figure": figure, "axis": axis, "along": along}
+        options = ExportOptions.model_validate(given)
+    except ValidationError as error:
+        raise as_input_error(error) from None
+    records = list(results) if isinstance(results, Iterable) else [results]
+    provenance = {"versions": {"drtlab": version("drtlab")}}
+    if settings := {to_json(record.settings) for record in records if hasattr(record, "settings")}:
+        provenance["settings"] = orjson.loads(settings.pop()) if len(settings) == 1 else {}
+    job = {"kind": _kind_of(records), "name": None, "provenance": provenance}
+
+    def items() -> Iterator[Document]:
+        for index, record in enumerate(records):
+            yield {"index": index, "status": "succeeded", "error": None, **orjson.loads(to_json(record))}
+
+    # The file is opened last, so that an error leaves an earlier one as it was.
+    with export_job(job, items, options, None).content as content, target.open("wb") as file:
+        shutil.copyfileobj(content, file)
+
+
+def _kind_of(records: list[Reportable]) -> str:
+    for name, kind in KINDS.items():
+        if records and all(isinstance(record, kind.record) for record in records):
+            return name
+    given = " and ".join(sorted({type(record).__name__ for record in records})) or "an empty list"
+    known = ", ".join(kind.record.__name__ for kind in KINDS.values())
+    raise InputError(f"Cannot save {given}.", field="results", remedy=f"Give results of one of these types: {known}.")

@@ -1,0 +1,246 @@
+"""The figures of many inversions: overlays, the map of γ, and the peaks followed along the series."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.typing import ColorType
+from numpy.typing import ArrayLike, NDArray
+
+from drtlab.core._records import ComplexVector, Vector
+from drtlab.core._result import Result
+
+from ._batch import Batch
+from ._panels import (
+    PANEL_HEIGHT,
+    Figures,
+    alone,
+    bode_axes,
+    drt_axis,
+    fitted_in_order,
+    gamma_limits,
+    letter,
+    minus_phase,
+    nyquist_axes,
+    on_axis,
+    shade_unmeasured,
+    with_unit,
+)
+from ._positions import positions_of
+from ._series import Track
+from ._style import DIVERGING, DOUBLE_COLUMN, MARKERS, PALETTE, SEQUENTIAL, SHADE, SINGLE_COLUMN, new_figure
+from ._units import Scale, quantity, scale_for
+
+_MOST_CURVES = 30
+_MOST_MARKED_POINTS = 60
+# About the pixels that a map has in print.
+_MAP_ROWS, _MAP_COLUMNS = 800, 400
+# Without the yellow end, in which a thin line is lost.
+_LINE_COLOURS = ListedColormap(colormaps[SEQUENTIAL](np.linspace(0, 0.88, 256)))
+
+
+def series_figures(batch: Batch[Result]) -> Figures:
+    series = _Series(batch)
+    return {
+        "overview": series.overview,
+        "overlay": partial(series.overlay, series.draw_drts),
+        "map": alone(series.draw_map),
+        "trends": series.trends,
+        "drt": partial(series.overlay, series.draw_drts),
+        "nyquist": partial(series.overlay, series.draw_nyquist),
+        "bode": series.bode,
+    }
+
+
+class _Series:
+    def __init__(self, batch: Batch[Result]) -> None:
+        self.batch = batch
+        self.axis = batch.options.axis
+        self.positions = positions_of(batch)
+
+    def overview(self) -> Figure:
+        figure = new_figure(DOUBLE_COLUMN, 5.4)
+        top, bottom = figure.subfigures(2)
+        drts, nyquist = top.subplots(ncols=2)
+        gamma_map, trend = bottom.subplots(ncols=2)
+        self.draw_drts(drts)
+        self.draw_nyquist(nyquist)
+        self._draw_key(nyquist)
+        self.draw_map(gamma_map)
+        self._draw_resistances(trend)
+        letter(drts, nyquist, gamma_map, trend)
+        return figure
+
+    def overlay(self, draw: Callable[[Axes], None]) -> Figure:
+        figure = new_figure(SINGLE_COLUMN, PANEL_HEIGHT)
+        panel = figure.subplots()
+        draw(panel)
+        self._draw_key(panel)
+        return figure
+
+    def bode(self) -> Figure:
+        figure = new_figure(SINGLE_COLUMN, 3.2)
+        modulus, phase = figure.subplots(2)
+        scale = self._scale([np.abs(result.impedance).max() for result, _ in self._curves])
+        self._draw_spectra(modulus, lambda hz, z: (hz, np.abs(z) / scale.factor))
+        self._draw_spectra(phase, lambda hz, z: (hz, minus_phase(z)))
+        bode_axes(modulus, phase, scale)
+        self._draw_key(modulus, phase)
+        figure.align_ylabels()
+        return figure
+
+    def trends(self) -> Figure:
+        figure = new_figure(DOUBLE_COLUMN, PANEL_HEIGHT)
+        place, resistance = figure.subplots(ncols=2)
+        for style, (_, track) in enumerate(self._main_tracks):
+            self._draw_track(place, track, style, on_axis(track.tau, self.axis))
+        place.set(yscale="log", ylabel="τ (s)" if self.axis == "tau" else "Frequency (Hz)")
+        self._trend_axis(place)
+        self._draw_resistances(resistance)
+        letter(place, resistance)
+        return figure
+
+    def draw_drts(self, panel: Axes) -> None:
+        limits = np.array([gamma_limits(result) for result, _ in self._curves])
+        scale = self._scale(limits)
+        for result, colour in self._curves:
+            panel.plot(on_axis(result.tau, self.axis), result.gamma / scale.factor, color=colour, linewidth=0.9)
+        drt_axis(panel, self.axis)
+        low, high = limits.min() / scale.factor, limits.max() / scale.factor
+        panel.set(xlim=panel.dataLim.intervalx, ylim=(low - 0.02 * (high - low), 1.03 * high))
+        panel.set_ylabel(with_unit("γ", scale))
+        windows = np.array([result.window for result, _ in self._curves])
+        shade_unmeasured(panel, on_axis([windows.min(), windows.max()], self.axis))
+
+    def draw_nyquist(self, panel: Axes) -> None:
+        scale = self._scale([np.abs(result.impedance).max() for result, _ in self._curves])
+        self._draw_spectra(panel, lambda _, z: (z.real / scale.factor, -z.imag / scale.factor))
+        nyquist_axes(panel, scale)
+
+    def draw_map(self, panel: Axes) -> None:
+        """A row for each spectrum, blank where it failed and past the range that it measured."""
+        places = self.positions.spread(_MAP_ROWS, with_failed=True)
+        row_of = {place: row for row, place in enumerate(places.tolist())}
+        windows = np.array([item["window"] for item in self.batch.items() if "window" in item])
+        edges = np.geomspace(windows.min(), windows.max(), _MAP_COLUMNS + 1)
+        tau = np.sqrt(edges[1:] * edges[:-1])
+        gamma = np.full((len(places), _MAP_COLUMNS), np.nan)
+        for place, result in self._results_at(places):
+            inside = (result.window[0] <= tau) & (tau <= result.window[1])
+            gamma[row_of[place], inside] = np.interp(np.log(tau[inside]), np.log(result.tau), result.gamma, 0, 0)
+        scale = self._scale(gamma)
+        gamma /= scale.factor
+        reach = float(np.nanmax(np.abs(gamma), initial=0)) or 1
+        signed = bool((gamma < -0.02 * reach).any())
+        colours = {"cmap": DIVERGING if signed else SEQUENTIAL, "norm": Normalize(-reach if signed else 0, reach)}
+        rows = np.arange(len(places) + 1) + 0.5
+        mesh = panel.pcolormesh(on_axis(edges, self.axis), rows, gamma, rasterized=True, **colours)
+        panel.set_facecolor(SHADE)
+        drt_axis(panel, self.axis)
+        self.positions.mark_by_name(panel.yaxis, {row + 1: self.positions.names[at] for at, row in row_of.items()})
+        panel.figure.colorbar(mesh, ax=panel, label=with_unit("γ", scale))
+
+    def _scale(self, values: ArrayLike) -> Scale:
+        scales = [scale_for(values, unit) for unit in self.batch.units]
+        if len({scale.factor for scale in scales}) > 1:
+            return Scale(1, " or ".join(self.batch.units))
+        return Scale(scales[0].factor, " or ".join(scale.unit for scale in scales))
+
+    def _results_at(self, places: NDArray[np.intp]) -> Iterator[tuple[int, Result]]:
+        wanted = set(places.tolist())
+        for place, item in enumerate(self.batch.items()):
+            if place in wanted and (result := self.batch.read(item)) is not None:
+                yield place, result
+
+    @cached_property
+    def _overlaid(self) -> NDArray[np.intp]:
+        return self.positions.spread(_MOST_CURVES)
+
+    @cached_property
+    def _colour_scale(self) -> ScalarMappable | None:
+        """None where the curves are few enough for a legend."""
+        values = self.positions.values[self._overlaid]
+        return ScalarMappable(Normalize(values[0], values[-1]), _LINE_COLOURS) if len(values) > len(PALETTE) else None
+
+    @cached_property
+    def _curves(self) -> list[tuple[Result, ColorType]]:
+        results = dict(self._results_at(self._overlaid))
+        colours: list[ColorType] = list(PALETTE)
+        if self._colour_scale is not None:
+            colours = [tuple(rgba) for rgba in self._colour_scale.to_rgba(self.positions.values[self._overlaid])]
+        return [(results[place], colour) for place, colour in zip(self._overlaid.tolist(), colours, strict=False)]
+
+    def _draw_spectra(self, panel: Axes, view: Callable[[Vector, ComplexVector], tuple[Vector, Vector]]) -> None:
+        for result, colour in self._curves:
+            order = fitted_in_order(result)
+            hz = result.frequency[order]
+            panel.plot(*view(hz, result.impedance[order]), "o", color=colour, markersize=1.8, markeredgewidth=0)
+            panel.plot(*view(hz, result.fitted[order]), color=colour, linewidth=0.6)
+
+    def _draw_key(self, *panels: Axes) -> None:
+        """Which colour is which spectrum."""
+        if self._colour_scale is None:
+            handles = [Line2D([], [], color=colour) for _, colour in self._curves]
+            names = [self.positions.names[place] for place in self._overlaid]
+            panels[0].legend(handles, names, title=self.positions.label)
+            return
+        bar = panels[0].figure.colorbar(self._colour_scale, ax=panels)
+        self.positions.mark(bar.long_axis)
+        if len(self._overlaid) < (usable := self.positions.usable.sum()):
+            bar.set_label(f"{self.positions.label} ({len(self._overlaid)} of {usable} shown)")
+
+    @cached_property
+    def _main_tracks(self) -> list[tuple[int, Track]]:
+        """As many as there are colours, numbered as in the table: those most often seen, and then the largest."""
+        numbered = list(enumerate(self.batch.tracks, 1))
+        numbered.sort(key=lambda pair: (-len(pair[1].spectra), -np.abs(pair[1].resistance).max()))
+        return sorted(numbered[: len(PALETTE)], key=lambda pair: pair[0])
+
+    def _draw_resistances(self, panel: Axes) -> None:
+        typical = np.array([np.median(track.resistance) for _, track in self._main_tracks])
+        scale = self._scale(typical)
+        for style, (count, track) in enumerate(self._main_tracks):
+            resistance = np.array(track.resistance) / scale.factor
+            error = np.array(track.resistance_error, dtype=float) / scale.factor
+            label = f"{count}: {quantity(float(np.median(track.tau)), 's')}"
+            self._draw_track(panel, track, style, resistance, error, label)
+        panel.set_ylabel(with_unit("Resistance", scale))
+        self._trend_axis(panel)
+        if not self._main_tracks:
+            panel.text(0.5, 0.5, "No peaks", transform=panel.transAxes, horizontalalignment="center")
+            return
+        values = np.concatenate([track.resistance for _, track in self._main_tracks]) / scale.factor
+        # The limits follow the values alone: the error of a peak at the edge can dwarf them all.
+        if 0 < 30 * values.min() < values.max():
+            panel.set(yscale="log", ylim=(values.min() / 1.5, values.max() * 1.5))
+        else:
+            panel.set_ylim(1.1 * min(values.min(), 0), 1.1 * max(values.max(), 0))
+        shown, found = len(self._main_tracks), len(self.batch.tracks)
+        title = "Process" if shown == found else f"Process ({shown} of {found})"
+        panel.legend(title=title, loc="upper left", bbox_to_anchor=(1, 1), borderaxespad=0.2)
+
+    def _draw_track(
+        self, panel: Axes, track: Track, style: int, y: Vector, error: Vector | None = None, label: str | None = None
+    ) -> None:
+        """The line breaks where a spectrum lacks the peak, and a peak at the window's edge is hollow."""
+        order = self.positions.spread(len(self.positions.values))
+        columns = np.full((3, len(self.positions.values)), np.nan)
+        columns[:, track.spectra] = y, np.zeros(len(y)) if error is None else error, track.at_edge
+        x, (y, error, at_edge) = self.positions.values[order], columns[:, order]
+        colour, marker, sparse = PALETTE[style], MARKERS[style], len(x) <= _MOST_MARKED_POINTS
+        size = 3.2 if sparse else 1
+        panel.plot(x, y, color=colour, marker=marker, markersize=size, linewidth=0.8 if sparse else 0.4, label=label)
+        if sparse:
+            panel.vlines(x, y - error, y + error, color=colour, linewidth=0.6)
+        panel.plot(x[at_edge == 1], y[at_edge == 1], marker, color=colour, markersize=size, markerfacecolor="white")
+
+    def _trend_axis(self, panel: Axes) -> None:
+        self.positions.mark(panel.xaxis)
+        if self.batch.options.along and not self.positions.is_quantity:
+            panel.tick_params("x", labelrotation=90)

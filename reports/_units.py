@@ -1,0 +1,42 @@
+"""The units that follow from a spectrum's unit, and SI prefixes."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+_PREFIXES = dict(zip(range(-15, 13, 3), ("f", "p", "n", "µ", "m", "", "k", "M", "G", "T"), strict=True))
+_TAKE_A_PREFIX = {"Ω", "F", "H", "s", "Hz"}
+
+
+def derived_units(unit: str) -> dict[str, str]:
+    """The units of resistance, capacitance and inductance, as R, C and L, where impedance is in `unit`."""
+    base, _, per = unit.partition("·")
+    if base != "Ω":
+        return {"R": unit, "C": f"s/({unit})", "L": f"{unit}·s"}
+    return {"R": unit, "C": f"F/{per}" if per else "F", "L": f"H·{per}" if per else "H"}
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Values divided by `factor` are in `unit`."""
+
+    factor: float
+    unit: str
+
+
+def scale_for(values: ArrayLike, unit: str) -> Scale:
+    """The prefix that puts the largest of `values` between 1 and 1000."""
+    sizes = np.abs(np.asarray(values))
+    largest = float(f"{np.max(sizes, where=np.isfinite(sizes), initial=0):.3g}")
+    if largest == 0 or unit.replace("/", "·").partition("·")[0] not in _TAKE_A_PREFIX:
+        return Scale(1, unit)
+    power = min(max(3 * math.floor(math.log10(largest) / 3), min(_PREFIXES)), max(_PREFIXES))
+    return Scale(10.0**power, _PREFIXES[power] + unit)
+
+
+def quantity(value: float, unit: str) -> str:
+    """Three digits with a prefix, as in 12.3 mΩ."""
+    scale = scale_for(value, unit)
+    return f"{value / scale.factor:#.3g}".removesuffix(".").replace("-", "−") + f" {scale.unit}"
