@@ -8,6 +8,7 @@ derivative, the density, is −Im G/π just above the negative real axis.
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,16 +55,16 @@ class Sum(Distribution):
     parts: tuple[Distribution, ...]
 
     def impedance(self, omega: ArrayLike) -> ComplexVector:
-        return np.add.reduce([part.impedance(omega) for part in self.parts])
+        return reduce(np.add, [part.impedance(omega) for part in self.parts])
 
     def density(self, s: ArrayLike) -> Vector:
-        return np.add.reduce([part.density(s) for part in self.parts])
+        return reduce(np.add, [part.density(s) for part in self.parts])
 
     def cumulative(self, s: ArrayLike) -> Vector:
-        return np.add.reduce([part.cumulative(s) for part in self.parts])
+        return reduce(np.add, [part.cumulative(s) for part in self.parts])
 
     def on_grid(self, s: ArrayLike) -> Vector:
-        return np.add.reduce([part.on_grid(s) for part in self.parts])
+        return reduce(np.add, [part.on_grid(s) for part in self.parts])
 
     @property
     def resolving_step(self) -> float:
@@ -77,7 +78,7 @@ def normal_rule(sigma: float) -> tuple[Vector, Vector]:
     """
     step = 0.25 / max(sigma, 0.5)
     reach = math.ceil(8.5 / step)
-    nodes = step * np.arange(-reach, reach + 1)
+    nodes = step * np.arange(-reach, reach + 1, dtype=np.float64)
     return nodes, step / math.sqrt(2 * math.pi) * np.exp(-(nodes**2) / 2)
 
 
@@ -95,10 +96,12 @@ class Gaussian(Distribution):
 
     def density(self, s: ArrayLike) -> Vector:
         u = (np.asarray(s, dtype=float) - self.centre) / self.sigma
-        return self.resistance / (self.sigma * math.sqrt(2 * math.pi)) * np.exp(-(u**2) / 2)
+        gamma: Vector = self.resistance / (self.sigma * math.sqrt(2 * math.pi)) * np.exp(-(u**2) / 2)
+        return gamma
 
     def cumulative(self, s: ArrayLike) -> Vector:
-        return self.resistance * special.ndtr((np.asarray(s, dtype=float) - self.centre) / self.sigma)
+        share: Vector = special.ndtr((np.asarray(s, dtype=float) - self.centre) / self.sigma)
+        return self.resistance * share
 
     @property
     def resolving_step(self) -> float:
@@ -153,11 +156,11 @@ class ColeCole(_ClosedForm):
         return 1 / (1 + power)
 
     def cumulative(self, s: ArrayLike) -> Vector:
-        offset = np.asarray(s, dtype=float) - self.centre
+        offset: Vector = np.asarray(s, dtype=float) - self.centre
         if self._spikes:
-            return self.resistance * np.heaviside(offset, 0.5)
+            return self.resistance * np.where(offset == 0, 0.5, offset > 0)
         angle = math.pi * self.exponent
-        swept = np.arctan(math.tan(angle / 2) * np.tanh(self.exponent * offset / 2))
+        swept: Vector = np.arctan(math.tan(angle / 2) * np.tanh(self.exponent * offset / 2))
         return self.resistance * (0.5 + swept / angle)
 
 
@@ -186,4 +189,5 @@ class Diffusion(_ClosedForm):
             return super().cumulative(s)
         # Spike k = 1, 2, ... lies at τ = t0/(π(k − ½))² and has the resistance 2Rτ/t0.
         root = np.exp(np.minimum((self.centre - np.asarray(s, dtype=float)) / 2, 300)) / math.pi
-        return 2 * self.resistance / math.pi**2 * special.zeta(2, np.floor(root + 0.5) + 0.5)
+        share: Vector = 2 / math.pi**2 * special.zeta(2, np.floor(root + 0.5) + 0.5)
+        return self.resistance * share

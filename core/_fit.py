@@ -10,7 +10,7 @@ from ._errors import InputError
 from ._fit_errors import Parameters
 from ._fit_problem import Problem, Solution
 from ._fit_result import FitResult, FittedProcess
-from ._fit_search import MOST_FOUND, information, search, without_needless_terms
+from ._fit_search import MOST_FOUND, information, search, without_needless_processes, without_needless_terms
 from ._fit_settings import START_SHAPE, FitSettings
 from ._periodogram import whiteness
 from ._records import Vector
@@ -111,6 +111,8 @@ def _warnings(result: FitResult, solution: Solution) -> Iterator[str]:
         yield "The fit did not converge. Fit fewer processes, or give start_tau."
     if asked and found < asked:
         yield f"Only {found} of the {asked} processes took any resistance; the others are left out."
+    elif asked and (enough := without_needless_processes(solution).count) < asked:
+        yield f"The data supports only {enough} of the {asked} processes."
     elif not found:
         yield "The spectrum shows no process beyond its series terms."
     elif not asked and found == MOST_FOUND:

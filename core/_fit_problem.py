@@ -185,6 +185,9 @@ class Problem:
                 latest = self.evaluate(x.reshape(-1, 2).copy())
             return latest
 
+        def residual(x: Vector) -> Vector:
+            return at(x).residual
+
         def projected_slopes(x: Vector) -> Matrix:
             point = at(x)
             basis = orthonormal_basis(point.columns[:, point.free])
@@ -193,7 +196,7 @@ class Problem:
         if not (latest.residual @ latest.slopes).any():  # an exact fit, or every resistance is zero
             return latest
         found = optimize.least_squares(
-            lambda x: at(x).residual,
+            residual,
             latest.nonlinear.ravel(),
             projected_slopes,
             bounds=(np.tile(self.lower, len(start)), np.tile(self.upper, len(start))),

@@ -56,7 +56,7 @@ def search(problem: Problem, count: int | None) -> Solution:
             best = current
         elif added > best.count:
             break
-    return problem.solve(best.nonlinear) if count else _without_needless_processes(problem.solve(best.nonlinear))
+    return problem.solve(best.nonlinear) if count else without_needless_processes(problem.solve(best.nonlinear))
 
 
 def _is_better(larger: Solution, smaller: Solution) -> bool:
@@ -64,7 +64,7 @@ def _is_better(larger: Solution, smaller: Solution) -> bool:
     return information(larger) < information(smaller) and _mean_square(larger) < fall * _mean_square(smaller)
 
 
-def _without_needless_processes(solution: Solution) -> Solution:
+def without_needless_processes(solution: Solution) -> Solution:
     """A process that was added early may have lost its use to later ones."""
     problem = solution.problem
     while solution.count > 1:
@@ -120,4 +120,5 @@ class _Trials:
         else:
             offset, narrower = 0.1 + 0.6 * shape, 0.8 * shape
         halves = [[centre - offset, narrower], [centre + offset, narrower]]
-        return np.clip(np.vstack([np.delete(nonlinear, index, axis=0), halves]), self.problem.lower, self.problem.upper)
+        start: Matrix = np.vstack([np.delete(nonlinear, index, axis=0), halves])
+        return start.clip(self.problem.lower, self.problem.upper)
