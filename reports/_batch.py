@@ -1,18 +1,16 @@
 """A job's results as tables and figures see them: streamed afresh for each pass, so that memory stays flat."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
-from drtlab.core._errors import InputError
 from drtlab.core._records import from_document
 
 from ._options import ExportOptions
-from ._series import Track, follow_peaks
 
 Document = Mapping[str, Any]
-Record = TypeVar("Record")
+Record = TypeVar("Record", covariant=True)
 
 # Spectra that each bring keys of their own must not make a table as wide as it is long.
 _MOST_METADATA_KEYS = 200
@@ -48,11 +46,7 @@ class Batch(Generic[Record]):
 
     @cached_property
     def first(self) -> Record:
-        for _, record in self.records():
-            return record
-        error = self.survey.first_error or self.job.get("error")
-        cause = f"There is no result to draw: {error}" if error else "There is no result to draw yet."
-        raise InputError(cause, field="format", remedy="The formats csv, xlsx, json and zip need none.")
+        return next(record for _, record in self.records())
 
     @cached_property
     def survey(self) -> Survey:
@@ -70,11 +64,6 @@ class Batch(Generic[Record]):
                     found.has_more_metadata = True
         return found
 
-    @cached_property
-    def tracks(self) -> tuple[Track, ...]:
-        """The peaks followed along the items, whose places in the stream the tracks' `spectra` are."""
-        return follow_peaks(item.get("peaks") or () for item in self.items())
-
     @property
     def units(self) -> list[str]:
         return list(self.survey.units) or ["Ω"]
@@ -91,6 +80,11 @@ def succeeded(item: Document) -> bool:
 def number(item: Document) -> int:
     """People count from 1."""
     return int(item["index"]) + 1
+
+
+def peaks(item: Document) -> Sequence[Document]:
+    """An inversion's peaks, or a fit's processes."""
+    return item.get("peaks") or item.get("processes") or ()
 
 
 def metadata(item: Document) -> Document:

@@ -78,12 +78,12 @@ def _write(kind: Kind[Any], batch: Batch[Any], input_file: Callable[[], bytes] |
     match options.format:
         case "csv":
             name = options.table or (kind.single_table if batch.is_single and batch.survey.succeeded else "summary")
-            write_csv(_choose(kind.tables(batch), name, "table", batch), file)
+            write_csv(_choose(kind.tables(batch), name, "table"), file)
             return name
         case "xlsx":
             tables = kind.tables(batch)
             usual = [table for table in tables.values() if not table.extra]
-            sheets = [_choose(tables, options.table, "table", batch)] if options.table else usual
+            sheets = [_choose(tables, options.table, "table")] if options.table else usual
             write_xlsx([*sheets, provenance_table(batch.job)], file)
             return options.table or "results"
         case "json":
@@ -97,19 +97,26 @@ def _write(kind: Kind[Any], batch: Batch[Any], input_file: Callable[[], bytes] |
             return options.figure or "overview"
 
 
-def _choose(offered: Mapping[str, Choice], name: str, field: str, batch: Batch[Any]) -> Choice:
+def _choose(offered: Mapping[str, Choice], name: str, field: str) -> Choice:
     if name in offered:
         return offered[name]
-    remedy = f"Choose one of: {', '.join(offered)}." if offered else f"This kind of job has no {field}s."
-    if offered and field == "figure" and not batch.is_single:
-        remedy += " Give index for the figures of one result."
+    remedy = f"Choose one of: {', '.join(offered)}."
+    if "overlay" in offered:
+        remedy += " Give index for the figures of one spectrum."
     elif name == "picard" and "periodogram" in offered:
         remedy += " A Picard plot needs an inversion with diagnostics=true."
     raise InputError(f"The {field} {name!r} does not apply to these results.", field=field, remedy=remedy)
 
 
 def _draw(kind: Kind[Any], batch: Batch[Any], image_format: ImageFormat) -> bytes:
-    draw = _choose(kind.figures(batch), batch.options.figure or "overview", "figure", batch)
+    remedy = "The formats csv, xlsx, json and zip are available."
+    if kind.figures is None:
+        raise InputError(f"A job of the kind {batch.job['kind']!r} has no figures.", field="format", remedy=remedy)
+    if not batch.survey.succeeded:
+        error = batch.survey.first_error or batch.job.get("error")
+        cause = f"There is no result to draw: {error}" if error else "There is no result to draw."
+        raise InputError(cause, field="format", remedy=remedy)
+    draw = _choose(kind.figures(batch), batch.options.figure or "overview", "figure")
     with styled():
         return render(draw(), image_format)
 
@@ -144,7 +151,7 @@ def _write_zip(kind: Kind[Any], batch: Batch[Any], input_file: Callable[[], byte
         for name, table in kind.tables(batch).items():
             with member(f"tables/{name}.csv") as target:
                 write_csv(table, target)
-        if batch.options.figure or (batch.survey.succeeded and kind.figures(batch)):
+        if batch.options.figure or (batch.survey.succeeded and kind.figures):
             for image_format in ("png", "pdf"):
                 with member(f"{batch.options.figure or 'overview'}.{image_format}") as target:
                     target.write(_draw(kind, batch, image_format))

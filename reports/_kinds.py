@@ -4,28 +4,37 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic
 
+from drtlab.core._fit_result import FitResult, FitStudyRow
 from drtlab.core._result import Result
+from drtlab.core._study import StudyRow
 
-from . import _inversion_figures, _inversion_tables
 from ._batch import Batch, Record
+from ._fit_study_figures import fit_study_figures
 from ._panels import Figures
+from ._spectrum_figures import spectrum_figures
+from ._spectrum_tables import fit_tables, inversion_tables
+from ._study_figures import study_figures
+from ._study_tables import fit_study_tables, study_tables
 from ._tables import Table, scalar_tables
 
-Reportable = Result
+Reportable = Result | FitResult | StudyRow | FitStudyRow
 
 
 @dataclass(frozen=True)
 class Kind(Generic[Record]):
-    """`tables` and `figures` give those that apply to a batch, by name. The first of each is the default, but for
-    `single_table`, which is the default for one result."""
+    """`tables` and `figures` give those that apply to a batch, by name. The defaults are the figure "overview" and the
+    table "summary", or `single_table` for one result."""
 
     record: type[Record]
     tables: Callable[[Batch[Record]], dict[str, Table]]
-    figures: Callable[[Batch[Record]], Figures]
+    figures: Callable[[Batch[Record]], Figures] | None
     single_table: str = "summary"
 
 
 KINDS: Mapping[str, Kind[Any]] = {
-    "inversion": Kind(Result, _inversion_tables.tables, _inversion_figures.figures, single_table="drt"),
+    "inversion": Kind(Result, inversion_tables, spectrum_figures, single_table="drt"),
+    "fit": Kind(FitResult, fit_tables, spectrum_figures, single_table="processes"),
+    "study": Kind(StudyRow, study_tables, study_figures),
+    "fit-study": Kind(FitStudyRow, fit_study_tables, fit_study_figures),
 }
-OTHER_KIND: Kind[Any] = Kind(dict, scalar_tables, lambda _batch: {})
+OTHER_KIND: Kind[Any] = Kind(dict, scalar_tables, None)

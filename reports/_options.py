@@ -9,7 +9,7 @@ from drtlab.core._options import Options
 
 Format = Literal["csv", "xlsx", "json", "png", "svg", "pdf", "zip"]
 Axis = Literal["tau", "frequency"]
-TableName = Literal["summary", "drt", "peaks", "fit", "trends", "lambda", "parameters", "errors", "example"]
+TableName = Literal["summary", "drt", "peaks", "fit", "trends", "lambda", "processes", "errors", "example"]
 FigureName = Literal[
     "overview",
     "drt",

@@ -1,47 +1,29 @@
 """Measured points beside a fit to them, which inversions and parametric fits both have."""
 
-from collections.abc import Callable, Iterable
-from typing import Protocol
-
 import numpy as np
 from numpy.typing import NDArray
 
-from drtlab.core._records import ComplexVector, Vector
+from drtlab.core._fit_result import FitResult
+from drtlab.core._result import Result
 
-from ._tables import Cell
-
-
-class Fitted(Protocol):
-    @property
-    def unit(self) -> str: ...
-    @property
-    def frequency(self) -> Vector: ...
-    @property
-    def impedance(self) -> ComplexVector: ...
-    @property
-    def fitted(self) -> ComplexVector: ...
-    @property
-    def residual_real(self) -> Vector: ...
-    @property
-    def residual_imag(self) -> Vector: ...
+Fitted = Result | FitResult
 
 
 def point_roles(result: Fitted) -> NDArray[np.str_]:
     """For each point: used, excluded or outlier."""
     roles = np.full(len(result.frequency), "used", dtype="U8")
-    roles[list(getattr(result, "outliers", ()))] = "outlier"
-    roles[list(getattr(result, "excluded", ()))] = "excluded"
+    if isinstance(result, Result):
+        roles[list(result.outliers)] = "outlier"
+    roles[list(result.excluded)] = "excluded"
     return roles
 
 
-# drtlab.formats knows this table by its headers.
-FIT_COLUMNS: dict[str, Callable[[Fitted], Iterable[Cell]]] = {
-    "Frequency (Hz)": lambda r: r.frequency.tolist(),
-    "Z' ({R})": lambda r: r.impedance.real.tolist(),
-    "Z'' ({R})": lambda r: r.impedance.imag.tolist(),
-    "Fit Z' ({R})": lambda r: r.fitted.real.tolist(),
-    "Fit Z'' ({R})": lambda r: r.fitted.imag.tolist(),
-    "Residual Z' (%)": lambda r: (100 * r.residual_real).tolist(),
-    "Residual Z'' (%)": lambda r: (100 * r.residual_imag).tolist(),
-    "Point": lambda r: point_roles(r).tolist(),
-}
+def fitted_in_order(result: Fitted) -> NDArray[np.intp]:
+    """The points that were not excluded, by ascending frequency."""
+    order = np.argsort(result.frequency, kind="stable")
+    return order[point_roles(result)[order] != "excluded"]
+
+
+def is_measured(result: Fitted) -> NDArray[np.bool_]:
+    """For each τ, whether it lies in the measured window."""
+    return (result.window[0] <= result.tau) & (result.tau <= result.window[1])

@@ -1,6 +1,6 @@
 """Where each spectrum of a series stands on an axis: at its number, or at an entry of its metadata."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib.axis import Axis
@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from drtlab.core._errors import InputError
 from drtlab.core._records import Vector
-from drtlab.core._result import Result
 
-from ._batch import Batch, metadata, number, succeeded
+from ._batch import Batch, metadata, number, peaks, succeeded
+from ._points import Fitted
+from ._series import Track, follow_peaks
 from ._style import literal
 
 
@@ -45,12 +46,12 @@ class Positions:
         axis.set_major_formatter(FuncFormatter(lambda value, _: names.get(value, "")))
 
 
-def positions_of(batch: Batch[Result]) -> Positions:
+def positions_of(batch: Batch[Fitted]) -> Positions:
     key = batch.options.along
     found = [(number(item), metadata(item).get(key or ""), succeeded(item)) for item in batch.items()]
     numbers, facts, done = zip(*found, strict=True)
     known = [fact for fact, ok in zip(facts, done, strict=True) if ok and fact is not None]
-    if key and not known:
+    if key and any(done) and not known:
         keys = ", ".join(list(batch.survey.metadata_keys)[:30])
         remedy = f"Choose one of: {keys}." if keys else "Leave it out: these spectra have no metadata."
         raise InputError(f"No result has {key!r} in its metadata.", field="along", remedy=remedy)
@@ -64,3 +65,12 @@ def positions_of(batch: Batch[Result]) -> Positions:
         names=[f"{value:g}" for value in values] if is_quantity or not key else names,
         usable=np.array(done) & np.isfinite(values),
     )
+
+
+def tracks_of(batch: Batch[Fitted], positions: Positions) -> list[Track]:
+    """The peaks followed in the order of the positions. The tracks' `spectra` are places in the stream."""
+    needed = ("tau", "resistance", "resistance_error", "at_edge")
+    found = [[{name: peak[name] for name in needed if name in peak} for peak in peaks(item)] for item in batch.items()]
+    order = positions.spread(len(found)).tolist()
+    tracks = follow_peaks(found[place] for place in order)
+    return [replace(track, spectra=tuple(order[step] for step in track.spectra)) for track in tracks]

@@ -1,4 +1,4 @@
-"""The figures of many inversions: overlays, the map of γ, and the peaks followed along the series."""
+"""The figures of many spectra: overlays, the map of γ, and the peaks followed along the series."""
 
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
@@ -14,25 +14,13 @@ from matplotlib.typing import ColorType
 from numpy.typing import ArrayLike, NDArray
 
 from drtlab.core._records import ComplexVector, Vector
-from drtlab.core._result import Result
 
 from ._batch import Batch
-from ._panels import (
-    PANEL_HEIGHT,
-    Figures,
-    alone,
-    bode_axes,
-    drt_axis,
-    fitted_in_order,
-    gamma_limits,
-    letter,
-    minus_phase,
-    nyquist_axes,
-    on_axis,
-    shade_unmeasured,
-    with_unit,
-)
-from ._positions import positions_of
+from ._drt_panel import drt_axis, gamma_limits, on_axis, shade_unmeasured
+from ._impedance_panels import BODE_HEIGHT, bode_axes, minus_phase, nyquist_axes
+from ._panels import PANEL_HEIGHT, Figures, alone, letter, log_axis, with_unit
+from ._points import Fitted, fitted_in_order
+from ._positions import positions_of, tracks_of
 from ._series import Track
 from ._style import DIVERGING, DOUBLE_COLUMN, MARKERS, PALETTE, SEQUENTIAL, SHADE, SINGLE_COLUMN, new_figure
 from ._units import Scale, quantity, scale_for
@@ -45,7 +33,7 @@ _MAP_ROWS, _MAP_COLUMNS = 800, 400
 _LINE_COLOURS = ListedColormap(colormaps[SEQUENTIAL](np.linspace(0, 0.88, 256)))
 
 
-def series_figures(batch: Batch[Result]) -> Figures:
+def series_figures(batch: Batch[Fitted]) -> Figures:
     series = _Series(batch)
     return {
         "overview": series.overview,
@@ -59,7 +47,7 @@ def series_figures(batch: Batch[Result]) -> Figures:
 
 
 class _Series:
-    def __init__(self, batch: Batch[Result]) -> None:
+    def __init__(self, batch: Batch[Fitted]) -> None:
         self.batch = batch
         self.axis = batch.options.axis
         self.positions = positions_of(batch)
@@ -85,7 +73,7 @@ class _Series:
         return figure
 
     def bode(self) -> Figure:
-        figure = new_figure(SINGLE_COLUMN, 3.2)
+        figure = new_figure(SINGLE_COLUMN, BODE_HEIGHT)
         modulus, phase = figure.subplots(2)
         scale = self._scale([np.abs(result.impedance).max() for result, _ in self._curves])
         self._draw_spectra(modulus, lambda hz, z: (hz, np.abs(z) / scale.factor))
@@ -100,7 +88,7 @@ class _Series:
         place, resistance = figure.subplots(ncols=2)
         for style, (_, track) in enumerate(self._main_tracks):
             self._draw_track(place, track, style, on_axis(track.tau, self.axis))
-        place.set(yscale="log", ylabel="τ (s)" if self.axis == "tau" else "Frequency (Hz)")
+        log_axis(place, "y", "τ (s)" if self.axis == "tau" else "Frequency (Hz)")
         self._trend_axis(place)
         self._draw_resistances(resistance)
         letter(place, resistance)
@@ -152,7 +140,7 @@ class _Series:
             return Scale(1, " or ".join(self.batch.units))
         return Scale(scales[0].factor, " or ".join(scale.unit for scale in scales))
 
-    def _results_at(self, places: NDArray[np.intp]) -> Iterator[tuple[int, Result]]:
+    def _results_at(self, places: NDArray[np.intp]) -> Iterator[tuple[int, Fitted]]:
         wanted = set(places.tolist())
         for place, item in enumerate(self.batch.items()):
             if place in wanted and (result := self.batch.read(item)) is not None:
@@ -169,7 +157,7 @@ class _Series:
         return ScalarMappable(Normalize(values[0], values[-1]), _LINE_COLOURS) if len(values) > len(PALETTE) else None
 
     @cached_property
-    def _curves(self) -> list[tuple[Result, ColorType]]:
+    def _curves(self) -> list[tuple[Fitted, ColorType]]:
         results = dict(self._results_at(self._overlaid))
         colours: list[ColorType] = list(PALETTE)
         if self._colour_scale is not None:
@@ -196,9 +184,13 @@ class _Series:
             bar.set_label(f"{self.positions.label} ({len(self._overlaid)} of {usable} shown)")
 
     @cached_property
+    def _tracks(self) -> list[Track]:
+        return tracks_of(self.batch, self.positions)
+
+    @cached_property
     def _main_tracks(self) -> list[tuple[int, Track]]:
         """As many as there are colours, numbered as in the table: those most often seen, and then the largest."""
-        numbered = list(enumerate(self.batch.tracks, 1))
+        numbered = list(enumerate(self._tracks, 1))
         numbered.sort(key=lambda pair: (-len(pair[1].spectra), -np.abs(pair[1].resistance).max()))
         return sorted(numbered[: len(PALETTE)], key=lambda pair: pair[0])
 
@@ -221,7 +213,7 @@ class _Series:
             panel.set(yscale="log", ylim=(values.min() / 1.5, values.max() * 1.5))
         else:
             panel.set_ylim(1.1 * min(values.min(), 0), 1.1 * max(values.max(), 0))
-        shown, found = len(self._main_tracks), len(self.batch.tracks)
+        shown, found = len(self._main_tracks), len(self._tracks)
         title = "Process" if shown == found else f"Process ({shown} of {found})"
         panel.legend(title=title, loc="upper left", bbox_to_anchor=(1, 1), borderaxespad=0.2)
 

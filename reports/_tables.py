@@ -17,6 +17,9 @@ from ._units import derived_units
 Cell = str | float | int | bool | None
 Row = Sequence[Cell]
 Value = TypeVar("Value")
+# By header, what a record puts into a column: one cell, or all its cells.
+Cells = Mapping[str, Callable[[Record], Cell]]
+Columns = Mapping[str, Callable[[Record], Iterable[Cell]]]
 
 
 @dataclass(frozen=True)
@@ -29,10 +32,8 @@ class Table:
     extra: bool = False
 
 
-def long_table(
-    batch: Batch[Record], columns: Mapping[str, Callable[[Record], Iterable[Cell]]], counter: str = "Spectrum"
-) -> Iterator[Row]:
-    """Each record's rows below the last's. A column gives all its cells for one record."""
+def long_table(batch: Batch[Record], columns: Columns[Record], counter: str = "Spectrum") -> Iterator[Row]:
+    """Each record's rows below the last's."""
     headers, sources = zip(*per_unit(columns, batch.units), strict=True)
     yield [counter, *headers]
     for count, record in batch.records():
@@ -40,9 +41,7 @@ def long_table(
         yield from zip(repeat(count), *cells, strict=False)
 
 
-def summary_table(
-    batch: Batch[Record], columns: Mapping[str, Callable[[Record], Cell]], counter: str = "Spectrum"
-) -> Iterator[Row]:
+def summary_table(batch: Batch[Record], columns: Cells[Record], counter: str = "Spectrum") -> Iterator[Row]:
     """One row for each item, failed ones too, followed by what the file and the caller said about it."""
     headers, sources = zip(*per_unit(columns, batch.units), strict=True)
     keys = batch.survey.metadata_keys

@@ -1,0 +1,88 @@
+"""Data against fit: Nyquist and Bode plots, and residuals."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from drtlab.core._records import ComplexVector, Vector
+
+from ._panels import legend_above, log_axis, with_unit, zero_line
+from ._points import Fitted, fitted_in_order, point_roles
+from ._style import BLACK, BLUE, GREY, VERMILION
+from ._units import Scale, scale_for
+
+BODE_HEIGHT = 3.2
+
+_ROLE_STYLES: dict[str, dict[str, Any]] = {
+    "used": {"label": "Data", "marker": "o", "color": BLUE, "markerfacecolor": "none"},
+    "outlier": {"label": "Outlier", "marker": "x", "color": VERMILION, "markersize": 4.5, "markeredgewidth": 1},
+    "excluded": {"label": "Excluded", "marker": "+", "color": GREY},
+}
+
+
+def nyquist_axes(panel: Axes, scale: Scale) -> None:
+    """Equal axes, with the room that they leave above and to the right of the data, where it is expected."""
+    box = panel.dataLim
+    panel.update_datalim([(box.x0 + 1.2 * box.height, box.y0 + 0.68 * box.width)])
+    panel.set_aspect("equal", adjustable="datalim")
+    panel.locator_params(nbins=5)
+    panel.set(xlabel=with_unit("Z′", scale), ylabel=with_unit("−Z″", scale))
+    zero_line(panel)
+
+
+def bode_axes(modulus: Axes, phase: Axes, scale: Scale) -> None:
+    for panel in (modulus, phase):
+        log_axis(panel, "x", "Frequency (Hz)" if panel is phase else "")
+    modulus.tick_params(labelbottom=False)
+    log_axis(modulus, "y", with_unit("|Z|", scale))
+    phase.set_ylabel("−Phase (°)")
+
+
+def minus_phase(z: ComplexVector) -> Vector:
+    return -np.angle(z, deg=True)
+
+
+def draw_nyquist(panel: Axes, result: Fitted) -> None:
+    scale = scale_for(result.impedance, result.unit)
+    z, fit = result.impedance / scale.factor, result.fitted / scale.factor
+    _data_and_fit(panel, result, (z.real, -z.imag), (fit.real, -fit.imag))
+    nyquist_axes(panel, scale)
+    panel.legend()
+
+
+def draw_bode(modulus: Axes, phase: Axes, result: Fitted) -> None:
+    scale, hz = scale_for(result.impedance, result.unit), result.frequency
+    z, fit = result.impedance / scale.factor, result.fitted / scale.factor
+    _data_and_fit(modulus, result, (hz, np.abs(z)), (hz, np.abs(fit)))
+    _data_and_fit(phase, result, (hz, minus_phase(z)), (hz, minus_phase(fit)))
+    bode_axes(modulus, phase, scale)
+
+
+def draw_residuals(panel: Axes, result: Fitted) -> None:
+    """The points that were used set the scale. An outlier far beyond it is drawn at the edge."""
+    roles, order = point_roles(result), fitted_in_order(result)
+    used, outliers = order[roles[order] == "used"], order[roles[order] == "outlier"]
+    percent = 100 * np.array([result.residual_real, result.residual_imag])
+    for part, (name, colour, marker) in zip(percent, (("Real", BLUE, "o"), ("Imaginary", VERMILION, "s")), strict=True):
+        style = {"marker": marker, "color": colour, "linewidth": 0.5, "markersize": 2.2}
+        panel.plot(result.frequency[used], part[used], label=name, **style)
+    largest = np.nanmax(np.abs(percent[:, order]), initial=0)
+    reach = min(largest, 2.5 * np.nanmax(np.abs(percent[:, used]), initial=0)) or 1
+    if len(outliers):
+        label = "Outlier" if largest <= reach else f"Outlier, up to {largest:.3g} %"
+        hz, clipped = np.tile(result.frequency[outliers], 2), np.clip(percent[:, outliers].ravel(), -reach, reach)
+        panel.plot(hz, clipped, linestyle="none", **_ROLE_STYLES["outlier"] | {"color": BLACK, "label": label})
+    zero_line(panel)
+    log_axis(panel, "x", "Frequency (Hz)")
+    panel.set(ylabel="Residual (% of |Z|)", ylim=(-1.15 * reach, 1.15 * reach))
+    legend_above(panel)
+
+
+def _data_and_fit(panel: Axes, result: Fitted, data: tuple[Vector, Vector], fit: tuple[Vector, Vector]) -> None:
+    roles = point_roles(result)
+    for role, style in _ROLE_STYLES.items():
+        if (chosen := roles == role).any():
+            panel.plot(data[0][chosen], data[1][chosen], linestyle="none", **style)
+    order = fitted_in_order(result)
+    panel.plot(fit[0][order], fit[1][order], color=BLACK, linewidth=0.8, label="Fit")

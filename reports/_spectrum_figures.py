@@ -1,0 +1,92 @@
+"""The figures of inversions and of parametric fits."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from drtlab.core._result import Result
+
+from ._batch import Batch
+from ._diagnostic_figures import diagnostic_figures
+from ._drt_panel import draw_drt, named_peaks
+from ._impedance_panels import BODE_HEIGHT, draw_bode, draw_nyquist, draw_residuals
+from ._options import Axis
+from ._panels import Figures, alone, letter
+from ._points import Fitted
+from ._series_figures import series_figures
+from ._style import DOUBLE_COLUMN, SINGLE_COLUMN, literal, new_figure
+from ._units import derived_units, quantity
+
+_MOST_PEAKS_LISTED = 8
+
+
+def spectrum_figures(batch: Batch[Fitted]) -> Figures:
+    if not batch.is_single:
+        return series_figures(batch)
+    result, axis = batch.first, batch.options.axis
+    return {
+        "overview": partial(_overview, result, axis),
+        "drt": alone(partial(draw_drt, result=result, axis=axis)),
+        "nyquist": alone(partial(draw_nyquist, result=result)),
+        "bode": partial(_bode, result),
+        "residuals": alone(partial(draw_residuals, result=result), 2.0),
+        **(diagnostic_figures(result) if isinstance(result, Result) else {}),
+    }
+
+
+def _bode(result: Fitted) -> Figure:
+    figure = new_figure(SINGLE_COLUMN, BODE_HEIGHT)
+    modulus, phase = figure.subplots(2)
+    draw_bode(modulus, phase, result)
+    modulus.legend()
+    figure.align_ylabels()
+    return figure
+
+
+def _overview(result: Fitted, axis: Axis) -> Figure:
+    """The DRT with its numbers beside it, above the data, the fit and what is left over."""
+    figure = new_figure(DOUBLE_COLUMN, 6.6)
+    top, bottom = figure.subfigures(2, height_ratios=(2.5, 4.1))
+    drt, facts = top.subplots(ncols=2, width_ratios=(2.3, 1))
+    panels = bottom.subplot_mosaic("NM;NP;RR")
+    draw_drt(drt, result, axis)
+    _draw_facts(facts, list(_facts(result)))
+    draw_nyquist(panels["N"], result)
+    draw_bode(panels["M"], panels["P"], result)
+    draw_residuals(panels["R"], result)
+    letter(drt, panels["N"], panels["M"], panels["R"])
+    bottom.align_ylabels()
+    return figure
+
+
+def _facts(result: Fitted) -> Iterator[tuple[str, str]]:
+    units = {name: literal(unit, 12) for name, unit in derived_units(result.unit).items()}
+    if isinstance(result, Result):
+        yield "Verdict", result.verdict.level
+    else:
+        yield "Model", result.settings.model + ("" if result.converged else ", not converged")
+    yield "Misfit", quantity(100 * result.misfit, "%")
+    yield "$R_0$", quantity(result.r0, units["R"])
+    yield "$R_{pol}$", quantity(result.r_pol, units["R"])
+    if result.inductance:
+        yield "L", quantity(result.inductance, units["L"])
+    if result.capacitance is not None:
+        yield "C", quantity(result.capacitance, units["C"])
+    yield "", ""
+    peaks = list(named_peaks(result))
+    for name, tau, resistance in peaks[:_MOST_PEAKS_LISTED]:
+        yield name, f"{quantity(resistance, units['R'])} at {quantity(tau, 's')}"
+    if len(peaks) > _MOST_PEAKS_LISTED:
+        yield "", f"and {len(peaks) - _MOST_PEAKS_LISTED} more"
+    if any(name.endswith("*") for name, _, _ in peaks):
+        yield "*", "at the window's edge" if isinstance(result, Result) else "at a bound"
+
+
+def _draw_facts(panel: Axes, facts: list[tuple[str, str]]) -> None:
+    panel.set_axis_off()
+    step = 1.1 / max(len(facts), 14)
+    for row, fact in enumerate(facts):
+        for x, words in zip((0.02, 0.27), fact, strict=True):
+            panel.text(x, 0.96 - row * step, words, fontsize=7, in_layout=False)
