@@ -10,12 +10,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._nnls_kernel import walk
+from ._nnls_kernel import WORK_ROWS, trace_influence, walk
+from ._nnls_lanes import LANES, padded_zeros
 from ._operators import binary_scale, checked_lambdas, checked_operator, checked_system, column_scales
 from ._records import Matrix, Vector
 
 # Relative to A, a larger λ changes nothing in double precision, and its square must stay finite.
 _LARGEST_LAMBDA = 1e100
+# With pivots above this share of the diagonal, the normal equations give x to six digits or more.
+_LEAST_SAFETY = 1e-7
 
 
 def nnls_path(A: ArrayLike, b: ArrayLike, L: ArrayLike, lambdas: ArrayLike) -> Matrix:
@@ -36,29 +39,45 @@ class NonNegativePath:
         self._order = np.argsort(-lambdas, kind="stable")
         with np.errstate(over="ignore"):
             self._lambdas = np.minimum(lambdas[self._order] / self._scale * operator_scale, _LARGEST_LAMBDA)
-        self._G, self._H = self._A.T @ self._A, self._L.T @ self._L
+        self._weights = self._lambdas**2
+        n = A.shape[1]
+        self._G, self._H = padded_zeros(2, n, n)
+        np.matmul(self._A.T, self._A, out=self._G[:, :n])
+        np.matmul(self._L.T, self._L, out=self._H[:, :n])
 
     def solve(self, b: Vector) -> Matrix:
         data_scale = binary_scale(b)
         b = b / data_scale
-        X = np.zeros((len(self._lambdas), len(self._G)))
-        trusted = np.zeros(len(X), dtype=bool)
-        walk(self._G, self._H, b @ self._A, self._lambdas**2, X, trusted)
-        if not trusted.all():
-            X[~trusted] = lawson_hanson_path(self._A, b, self._L, self._lambdas[~trusted])
-        solutions = np.empty_like(X)
+        n, count = len(self._G), len(self._weights)
+        slots = n + n // 4 + LANES
+        (padded, slopes), safety = padded_zeros(2, count, n), np.zeros(count)
+        work = (padded_zeros(slots + LANES, slots), np.zeros(slots, dtype=np.intp), padded_zeros(WORK_ROWS, slots))
+        walk(self._G, self._H, b @ self._A, self._weights, padded, slopes, safety, *work)
+        X, doubtful = padded[:, :n], ~(safety > _LEAST_SAFETY)
+        if doubtful.any():
+            X[doubtful] = lawson_hanson_path(self._A, b, self._L, self._lambdas[doubtful])
+        solutions = np.empty((count, n))
         solutions[self._order] = X * (data_scale / self._scale)
         return solutions
 
     def freedom(self, solutions: Matrix) -> Vector:
         """For each λ, the trace of A_F(A_FᵀA_F + λ²L_FᵀL_F)⁺A_Fᵀ, where F are the positive entries of its solution."""
-        traces = np.empty(len(solutions))
-        for k, value in zip(self._order, self._lambdas, strict=True):
-            free = solutions[k] > 0
-            stacked = np.vstack([self._triangle[:, free], value * self._L[:, free]])
+        X, traces = solutions[self._order], np.empty(len(solutions))
+        n, width = len(self._G), len(self._G) + len(self._triangle)
+        work = (padded_zeros(n + LANES, width), np.zeros(width, dtype=np.intp), padded_zeros(n))
+        trace_influence(*self._widened, self._weights, X, traces, *work)
+        for k in np.flatnonzero(np.isnan(traces)):
+            stacked = np.vstack([self._triangle, self._lambdas[k] * self._L])[:, X[k] > 0]
             U, values, _ = np.linalg.svd(stacked / column_scales(stacked), full_matrices=False)
             traces[k] = np.sum(U[: len(self._triangle), values > 1e-14 * values.max(initial=0)] ** 2)
-        return traces
+        return traces[np.argsort(self._order)]
+
+    @cached_property
+    def _widened(self) -> tuple[Matrix, Matrix]:
+        n, rows = len(self._G), len(self._triangle)
+        G, H = padded_zeros(2, n, n + rows)
+        G[:, :n], G[:, n : n + rows], H[:, :n] = self._G[:, :n], self._triangle.T, self._H[:, :n]
+        return G, H
 
     @cached_property
     def _triangle(self) -> Matrix:
@@ -71,7 +90,7 @@ def lawson_hanson_path(A: Matrix, b: Vector, L: Matrix, lambdas: Vector) -> Matr
 
     n = A.shape[1]
     if len(A) > n + 1:
-        triangle = np.linalg.qr(np.column_stack([A, b]), mode="r")
+        triangle = np.asarray(np.linalg.qr(np.column_stack([A, b]), mode="r"))
         A, b = triangle[:, :n], triangle[:, n]
     data = np.concatenate([np.zeros(len(L)), b])
     X = np.empty((len(lambdas), n))

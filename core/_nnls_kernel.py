@@ -1,93 +1,188 @@
-"""The compiled active-set walk along a path of λ, on the normal equations."""
+"""The compiled active-set walk along a path of λ, on the normal equations (G + wH)x = c with w = λ².
+
+For each w the free set is guessed from the last two solutions and factorized. Columns that come out negative are dropped
+until x is feasible; from there on the steps are Lawson and Hanson's, which always descend, but several columns may
+enter at once. G, H, X, the slopes and all work arrays come from `padded_zeros`.
+"""
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ._compiled import compiled
-from ._nnls_factor import SMALLEST_PIVOT, drop, factorize, solve, solve_transposed
+from ._nnls_factor import Indices, append, drop, factorize, solve, solve_transposed
+from ._nnls_lanes import LANES, load, total, zeros
 from ._records import Matrix, Vector
 
-_ROUNDING = 2e-15
-_TRUSTED_PIVOT = 1e-10
+WORK_ROWS = 7
+_ROUNDING = 4e-16
 
 
 @compiled
-def walk(G: Matrix, H: Matrix, c: Vector, weights: Vector, X: Matrix, trusted: NDArray[np.bool_]) -> None:
-    """Fills row k of X with the x ≥ 0 that minimizes xᵀ(G + weights[k]·H)x − 2cᵀx."""
+def walk(
+    G: Matrix,
+    H: Matrix,
+    c: Vector,
+    weights: Vector,
+    X: Matrix,
+    slopes: Matrix,
+    safety: Vector,
+    R: Matrix,
+    members: Indices,
+    work: Matrix,
+) -> None:
+    """Fills row k of X with the x ≥ 0 that minimizes xᵀ(G + weights[k]·H)x − 2cᵀx. The weights descend.
+
+    `safety[k]` stays zero unless the KKT conditions were met. Then it is the least share of its diagonal entry that a
+    pivot keeps: x has lost about as many digits as that share has leading zeros.
+    """
     n = len(c)
-    R = np.zeros((n, n))
-    members = np.arange(n)
-    y, z, w, g = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n)
-    size = n
+    inverse, y, z, column, scratch, norms, gains = work[0], work[1], work[2], work[3], work[4], work[5], work[6]
+    for j in range(n):
+        norms[j] = math.sqrt(G[j, j])
     for k in range(len(weights)):
         weight, x = weights[k], X[k]
-        if not factorize(R, G, H, weight, members, size):
-            size = 0
-        for i in range(size):
-            y[i] = c[members[i]]
-        solve_transposed(R, size, y)
-        while True:
-            solve(R, size, y, z)
-            before = size
-            for i in range(size - 1, -1, -1):
-                if z[i] <= 0:
-                    drop(R, y, members, size, i)
-                    size -= 1
+        size, stale = _guess_free_set(X, slopes, weights, k, n, members), True
+        for _ in range(3 * n + 10):
+            if stale:
+                factorize(R, inverse, G, H, weight, members, size, size)
+                for i in range(size):
+                    column[i] = c[members[i]]
+                solve_transposed(R, inverse, size, column, y)
+            _become_feasible(R, inverse, size, y, z, members, x, stale)
+            unsettled = _find_gains(G, H, c, weight, x, norms, slopes[k], gains)
+            before, stale = size, False
+            for j in range(n):
+                # Neighbours are nearly the same column, so of each run only the best enters.
+                if gains[j] > 0 and gains[j] >= gains[j + 1] and gains[j] >= gains[j - 1]:
+                    for i in range(size):
+                        column[i] = G[j, members[i]] + weight * H[j, members[i]]
+                    append(R, inverse, size, y, column, G[j, j] + weight * H[j, j], c[j], scratch)
+                    members[size] = j
+                    size += 1
+                    if size == len(members):
+                        size, stale = _close_gaps(inverse, members, size), True
+                        break
+            if stale:
+                continue
             if size == before:
-                break
-        for _ in range(5 * n + 10):
-            for j in range(n):
-                x[j] = 0.0
-            for i in range(size):
-                x[members[i]] = z[i]
-            best, entering, doubtful = 0.0, -1, False
-            for j in range(n):
-                if x[j] == 0:
-                    total, magnitude = c[j], abs(c[j])
-                    for i in range(n):
-                        term = (G[j, i] + weight * H[j, i]) * x[i]
-                        total -= term
-                        magnitude += abs(term)
-                    diagonal = G[j, j] + weight * H[j, j]
-                    if total > _ROUNDING * magnitude:
-                        if total * total > best * diagonal:
-                            best, entering = total * total / diagonal, j
-                    elif total > -100 * _ROUNDING * magnitude and weight * H[j, j] < _TRUSTED_PIVOT * diagonal:
-                        doubtful = True
-                    g[j] = total
-            if entering < 0:
                 for i in range(size):
-                    m = members[i]
-                    doubtful |= R[i, i] ** 2 < _TRUSTED_PIVOT * (G[m, m] + weight * H[m, m])
-                trusted[k] = not doubtful
+                    if inverse[i] != 0:
+                        j = members[i]
+                        unsettled = min(unsettled, R[i, i] * R[i, i] / (G[j, j] + weight * H[j, j]))
+                safety[k] = unsettled
+            if size == before or inverse[before] == 0:
                 break
-            for i in range(size):
-                w[i] = G[entering, members[i]] + weight * H[entering, members[i]]
-            solve_transposed(R, size, w)
-            pivot = diagonal = G[entering, entering] + weight * H[entering, entering]
-            for i in range(size):
-                R[i, size] = w[i]
-                pivot -= w[i] * w[i]
-            if not pivot > SMALLEST_PIVOT * diagonal:
-                break
-            R[size, size] = math.sqrt(pivot)
-            y[size] = g[entering] / R[size, size]
-            members[size] = entering
+
+
+@compiled
+def _guess_free_set(X: Matrix, slopes: Matrix, weights: Vector, k: int, n: int, members: Indices) -> int:
+    """Extrapolates each free variable's value, and each held one's slope per unit weight."""
+    size = 0
+    for j in range(n):
+        free = k == 0 or X[k - 1, j] > 0
+        if k > 1 and free and X[k - 2, j] > 0:
+            free = 2 * X[k - 1, j] > X[k - 2, j]
+        elif k > 1 and not free and X[k - 2, j] == 0:
+            free = 2 * slopes[k - 1, j] * weights[k - 2] > slopes[k - 2, j] * weights[k - 1]
+        if free:
+            members[size] = j
             size += 1
-            while True:
-                solve(R, size, y, z)
-                step, leaving = 2.0, -1
-                for i in range(size):
-                    if z[i] <= 0:
-                        old = x[members[i]]
-                        ratio = old / (old - z[i]) if old > 0 else 0.0
-                        if ratio < step:
-                            step, leaving = ratio, i
-                if leaving < 0:
-                    break
-                for i in range(size):
+    return size
+
+
+@compiled
+def _become_feasible(
+    R: Matrix, inverse: Vector, size: int, y: Vector, z: Vector, members: Indices, x: Vector, afresh: bool
+) -> None:
+    """Drops slots until the solution z on the rest is positive, and leaves that in x.
+
+    Unless `afresh`, x is feasible on entry and moves towards z only as far as it stays so.
+    """
+    dropped = True
+    while dropped:
+        solve(R, inverse, size, y, z)
+        dropped, step, leaving = False, 2.0, 0
+        for i in range(size):
+            if z[i] <= 0 and inverse[i] != 0:
+                dropped, old = True, x[members[i]]
+                reach = old / (old - z[i]) if old > 0 else 0.0
+                if afresh:
+                    drop(R, inverse, size, y, i)
+                elif not reach >= step:
+                    step, leaving = reach, i
+        if dropped and not afresh:
+            for i in range(size):
+                if inverse[i] != 0:
                     x[members[i]] += step * (z[i] - x[members[i]])
-                drop(R, y, members, size, leaving)
-                size -= 1
+            drop(R, inverse, size, y, leaving)
+    for j in range(len(x)):
+        x[j] = 0.0
+    for i in range(size):
+        if inverse[i] != 0:
+            x[members[i]] = z[i]
+
+
+@compiled
+def _find_gains(
+    G: Matrix, H: Matrix, c: Vector, weight: float, x: Vector, norms: Vector, slopes: Vector, gains: Vector
+) -> float:
+    """For each variable held at zero, the downward slope of the objective and what freeing it alone would gain.
+
+    A slope too small to tell from rounding gains nothing. For those, returns the least share that the penalty has of
+    the diagonal, since it alone then keeps the variable from mattering.
+    """
+    n, magnitude, unsettled = len(c), 0.0, 1.0
+    for j in range(n):
+        magnitude += norms[j] * x[j]
+    for j in range(n):
+        gains[j] = 0.0
+        if x[j] == 0:
+            data = penalty = zeros()
+            for i in range(0, n, LANES):
+                known = load(x, (i,))
+                data, penalty = data + load(G, (j, i)) * known, penalty + load(H, (j, i)) * known
+            slopes[j] = slope = c[j] - total(data + weight * penalty)
+            rounding, diagonal = _ROUNDING * (norms[j] * magnitude + abs(c[j])), G[j, j] + weight * H[j, j]
+            if slope > rounding:
+                gains[j] = slope / math.sqrt(diagonal)
+            elif slope > -100 * rounding:
+                unsettled = min(unsettled, weight * H[j, j] / diagonal)
+    return unsettled if math.isfinite(magnitude) else 0.0
+
+
+@compiled
+def _close_gaps(inverse: Vector, members: Indices, size: int) -> int:
+    kept = 0
+    for i in range(size):
+        if inverse[i] != 0:
+            members[kept] = members[i]
+            kept += 1
+    return kept
+
+
+@compiled
+def trace_influence(
+    G: Matrix, H: Matrix, weights: Vector, X: Matrix, traces: Vector, R: Matrix, members: Indices, inverse: Vector
+) -> None:
+    """‖R⁻ᵀBᵀ‖² on the positive entries of each row of X, where G is followed by the columns of Bᵀ, and BᵀB = G.
+
+    NaN where the factor is too poor for that.
+    """
+    n = len(G)
+    rows = len(members) - n
+    for k in range(len(weights)):
+        size = 0
+        for j in range(n):
+            if X[k, j] > 0:
+                members[size] = j
+                size += 1
+        for j in range(rows):
+            members[size + j] = n + j
+        factorize(R, inverse, G, H, weights[k], members, size, size + rows)
+        squares, trace = zeros(), 0.0
+        for i in range(size):
+            for j in range(size, size + rows, LANES):
+                squares = squares + load(R, (i, j)) * load(R, (i, j))
+            j = members[i]
+            if not R[i, i] * R[i, i] > 1e-11 * (G[j, j] + weights[k] * H[j, j]):
+                trace = math.nan
+        traces[k] = trace + total(squares)

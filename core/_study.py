@@ -1,7 +1,6 @@
 """The λ study: run its chunks, in any order and anywhere, and sum them up into rows."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from functools import cache
 from itertools import chain
 
@@ -16,53 +15,13 @@ from ._registry import RULES, SOLVERS
 from ._rules import Sweep, row_norms
 from ._study_case import build_case
 from ._study_plan import StudyChunk, plan_study
+from ._study_result import StudyRow as StudyRow
 from ._study_settings import Combination, StudySettings
 from ._study_tally import LARGEST_ERROR, Tally, read_tallies
 
-# In shares of the true γ's height: a process is a peak that rises and falls by the first, counting only what lies above
-# the second. So two overlapping processes count as two, and the ripples beside a sharp peak as none.
-_PROMINENCE = 0.01
+# In shares of the true γ's height: how far a process bulges, and how high it stands at least.
+_BULGE = 0.015
 _FLOOR = 0.1
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class StudyRow:
-    """How one rule did on one combination. The rule "optimal" knows the truth, and takes each realization's best λ.
-
-    Errors are ‖γ − true γ‖/‖true γ‖ on the nodes `tau`. `rank` is 1 for the rule with the combination's least median
-    error. The shares are fractions of the realizations: in which γ had as many peaks as the truth (`processes`), the
-    rule chose an end of `lambdas`, and the residual passed the test for whiteness. `unconverged` counts those in which
-    the solver had not converged at the chosen λ. `error_curve` is the mean error at each of `lambdas`, and is least at
-    `lambda_best`. `gamma_example` is what the rule made of the first realization.
-    """
-
-    set: str
-    noise: float
-    quadrature: str
-    system: str
-    order: int
-    solver: str
-    rule: str
-    rank: int | None
-    median_error: float
-    mean_error: float
-    error_p05: float
-    error_p25: float
-    error_p75: float
-    error_p95: float
-    lambda_geomean: float
-    lambda_best: float
-    realizations: int
-    processes: int
-    right_count_share: float
-    edge_share: float
-    white_share: float
-    unconverged: int
-    lambdas: Vector
-    error_curve: Vector
-    tau: Vector
-    gamma_true: Vector
-    gamma_example: Vector
 
 
 def run_study(settings: StudySettings | None = None, progress: Callable[[float], None] | None = None) -> list[StudyRow]:
@@ -107,7 +66,7 @@ def _simulate(settings: StudySettings, combination: Combination, realizations: r
     rules = [RULES[name].load() if name != "fixed" else None for name in settings.rules]
     nearest = int(np.abs(np.log(case.lambdas / (settings.fixed_lambda or 1))).argmin())
     size, height = np.linalg.norm(case.gamma), float(np.abs(case.gamma).max())
-    processes = count_peaks(case.gamma, height)
+    processes = count_processes(case.gamma, height)
     every = np.arange(1 + len(rules))
     tally = Tally(
         errors=np.empty((len(realizations), len(every)), dtype=np.float32),
@@ -124,11 +83,9 @@ def _simulate(settings: StudySettings, combination: Combination, realizations: r
         chosen = np.array([errors.argmin(), *(rule(sweep).position if rule else nearest for rule in rules)])
         tally.errors[row] = errors[chosen]
         tally.choices[every, chosen] += 1
-        tally.outcomes += [
-            [count_peaks(gammas[k], height) == processes for k in chosen],
-            is_white(sweep.periodograms[chosen], settings.ks_level),
-            ~sweep.converged[chosen],
-        ]
+        right = [count_processes(gammas[k], height) == processes for k in chosen]
+        white = is_white(sweep.periodograms[chosen], settings.ks_level)
+        tally.outcomes += np.array([right, white, ~sweep.converged[chosen]])
         tally.add_curve(errors)
         if realization == 0:
             tally.lambdas, tally.example = case.lambdas, np.vstack([case.tau, case.gamma, gammas[chosen]])
@@ -159,7 +116,7 @@ def _rows(settings: StudySettings, combination: Combination, tally: Tally) -> It
     right, white, unconverged = tally.outcomes.tolist()
     curve = tally.curve_sum() / count
     tau, gamma, *examples = tally.example
-    processes = count_peaks(gamma, float(np.abs(gamma).max()))
+    processes = count_processes(gamma, float(np.abs(gamma).max()))
     for k, rule in enumerate(("optimal", *settings.rules)):
         yield StudyRow(
             set=combination.truth.name,
@@ -193,13 +150,16 @@ def _rows(settings: StudySettings, combination: Combination, tally: Tally) -> It
 
 
 @compiled
-def count_peaks(gamma: Vector, height: float) -> int:
-    count, rising, extreme = 0, False, np.inf
-    for node in range(len(gamma)):
-        value = max(gamma[node], _FLOOR * height)
-        if value > extreme if rising else value < extreme:
-            extreme = value
-        elif abs(value - extreme) > _PROMINENCE * height:
-            count += rising
-            rising, extreme = not rising, value
+def count_processes(gamma: Vector, height: float) -> int:
+    """The stretches on which γ is concave and bulges clearly above its chord. So a shoulder counts, as a peak does."""
+    count, start = 0, 0
+    for end in range(1, len(gamma)):
+        if end == len(gamma) - 1 or gamma[end - 1] + gamma[end + 1] - 2 * gamma[end] > 1e-9 * height:
+            slope = (gamma[end] - gamma[start]) / (end - start)
+            for node in range(start + 1, end):
+                bulge = gamma[node] - gamma[start] - slope * (node - start)
+                if bulge > _BULGE * height and gamma[node] > _FLOOR * height:
+                    count += 1
+                    break
+            start = end
     return count
