@@ -1,14 +1,19 @@
 """What a user can tell the readers where a file does not say it. Loads no numerics."""
 
+from dataclasses import dataclass
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from drtlab.core._errors import InputError
 from drtlab.core._options import Options
+
+_COMPLETE = (["frequency", "imag", "real"], ["frequency", "modulus", "phase"])
+_SHORT_ROLES = {"f": "frequency", "freq": "frequency", "re": "real", "im": "imag", "imaginary": "imag"}
 
 
 class ReadOptions(Options):
-    """How to read a table. Each option overrides what the file says, and what would be inferred."""
+    """How to read a file. Each option overrides what the file says, and what would be inferred."""
 
     columns: str | None = Field(
         None,
@@ -35,3 +40,37 @@ class ReadOptions(Options):
     encoding: str | None = Field(
         None, min_length=1, max_length=40, description="The encoding of a text file, such as cp1251 or shift_jis."
     )
+
+    @field_validator("columns")
+    @classmethod
+    def _check_columns(cls, columns: str | None) -> str | None:
+        if columns is not None:
+            chosen_columns(columns)
+        return columns
+
+
+@dataclass(frozen=True)
+class ChosenColumn:
+    """`where` is a position counted from 0, or a name in the header."""
+
+    role: str
+    where: int | str
+    negated: bool
+
+
+def chosen_columns(columns: str) -> list[ChosenColumn]:
+    chosen = []
+    for position, item in enumerate(columns.split(",")):
+        role, _, target = (part.strip() for part in item.partition("="))
+        if role.lower() in ("", "_", "skip"):
+            continue
+        where = int(target) - 1 if target.isdecimal() else target or position
+        plain = role.lower().removeprefix("-")
+        chosen.append(ChosenColumn(_SHORT_ROLES.get(plain, plain), where, role.startswith("-")))
+    places = {column.where for column in chosen} - {-1}
+    if sorted(column.role for column in chosen) not in _COMPLETE or len(places) != 3:
+        raise InputError(
+            "columns must name three different columns: frequency with real and imag, or with modulus and phase.",
+            remedy="Write 'skip,frequency,real,imag', or count from 1 as in 'frequency=2,modulus=5,phase=6'.",
+        )
+    return chosen

@@ -1,49 +1,106 @@
-"""Bytes to spectra."""
+"""Bytes to spectra: the format is told from the content, its reader gives tables, and each table gives sweeps."""
 
 import os
-import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import orjson
 
 from drtlab.core._errors import InputError
 from drtlab.core._spectrum import Spectrum
 
-from ._errors import FormatError
+from ._errors import MAX_SPECTRA, FormatError, too_large
 from ._options import ReadOptions
+from ._other_files import refusal
+from ._registry import READERS, Reader
+from ._source import Source
+from ._spectra import spectra_of
 
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
+    """The name of the format, and the sweeps in file order. A sweep that cannot be used is the error that says why."""
+
     reader: str
     sweeps: tuple[Spectrum | InputError, ...]
 
 
-def read_file(data: bytes, options: ReadOptions | None = None) -> Reading:
-    try:
-        if data.lstrip().startswith(b"{"):
-            items = orjson.loads(data)["spectra"]
-            spectra = [Spectrum(s["frequency"], np.array(s["z_real"]) + 1j * np.array(s["z_imag"])) for s in items]
-            return Reading(reader="json", sweeps=tuple(spectra))
-        text, reader, first = data.decode("utf-8-sig", errors="replace"), "table", 0
-        if text.startswith("EXPLAIN"):
-            text, reader, first = text.partition("ZCURVE")[2], "gamry", 2
-        rows = []
-        for line in text.splitlines():
-            try:
-                f, real, imag = map(float, re.split(r"[,;\s]+", line.strip())[first : first + 3])
-            except ValueError:
-                continue
-            rows.append((f, complex(real, imag)))
-        if not rows:
-            raise FormatError("The file holds no impedance.")
-        return Reading(reader=reader, sweeps=(Spectrum([row[0] for row in rows], [row[1] for row in rows]),))
-    except (KeyError, TypeError, ValueError) as error:
-        raise FormatError(str(error)) from None
-
-
 def read_spectra(source: bytes | str | os.PathLike[str], options: ReadOptions | None = None) -> list[Spectrum]:
-    data = source if isinstance(source, bytes) else Path(source).read_bytes()
-    return [sweep for sweep in read_file(data, options).sweeps if isinstance(sweep, Spectrum)]
+    """The spectra in a file, given as its content or its path, in file order.
+
+    Each spectrum's `notes` say what was assumed or left out. Raises FormatError if the file gives none.
+    """
+    sweeps = read_file(_content(source), options).sweeps
+    spectra = [sweep for sweep in sweeps if isinstance(sweep, Spectrum)]
+    failed = [(number, sweep) for number, sweep in enumerate(sweeps, 1) if isinstance(sweep, InputError)]
+    notes = [f"Sweep {number} of {len(sweeps)} was left out. {error.cause}" for number, error in failed[:3]]
+    if len(failed) > 3:
+        notes.append(f"In all, {len(failed)} sweeps were left out.")
+    return [_noted(spectrum, *notes) for spectrum in spectra] if notes else spectra
+
+
+def read_file(data: bytes, options: ReadOptions | None = None) -> Reading:
+    """Raises FormatError unless at least one sweep can be used."""
+    if not data or data.isspace():
+        raise FormatError("The file is empty.")
+    source = Source(data, options or ReadOptions())
+    name = next((name for name, reader in READERS.items() if reader.recognizes(source)), None)
+    if name is None:
+        raise refusal(source)
+    sweeps: list[Spectrum | InputError] = []
+    # A file may hold any number. Those that overflow are reported with their place, and need no warning as well.
+    with np.errstate(all="ignore"):
+        for sweep in _sweeps(READERS[name], source):
+            sweeps.append(sweep)
+            if len(sweeps) > MAX_SPECTRA:
+                raise too_large(MAX_SPECTRA, "spectra")
+    errors = [sweep for sweep in sweeps if isinstance(sweep, InputError)]
+    if len(errors) == len(sweeps):
+        raise FormatError(errors[0].cause, field=errors[0].field, remedy=errors[0].remedy)
+    return Reading(reader=name, sweeps=tuple(sweeps))
+
+
+def _sweeps(reader: Reader, source: Source) -> Iterator[Spectrum | InputError]:
+    for table in reader.read(source):
+        if isinstance(table, FormatError):
+            yield table
+            continue
+        if source.options.columns and not reader.has_columns:
+            table = table.described({}, ["The option columns has no effect on this format."])
+        try:
+            for sweep in spectra_of(table, source.options):
+                yield (
+                    _with_encoding_note(sweep, source) if isinstance(sweep, Spectrum) and reader.has_columns else sweep
+                )
+        except FormatError as error:
+            yield error
+
+
+def _with_encoding_note(spectrum: Spectrum, source: Source) -> Spectrum:
+    """A wrong guess of the code page can spoil a label, though never a number."""
+    if str(spectrum.metadata.get("label")).isascii() or "sheet" in spectrum.metadata or source.stated_encoding:
+        return spectrum
+    return _noted(spectrum, f"The text was read as {source.encoding}. If the label looks wrong, set encoding.")
+
+
+def _noted(spectrum: Spectrum, *notes: str) -> Spectrum:
+    return Spectrum(
+        spectrum.frequency,
+        spectrum.impedance,
+        unit=spectrum.unit,
+        notes=(*spectrum.notes, *notes),
+        metadata=spectrum.metadata,
+    )
+
+
+def _content(source: bytes | str | os.PathLike[str]) -> bytes:
+    if isinstance(source, bytes | bytearray | memoryview):
+        return bytes(source)
+    if isinstance(source, str) and "\n" in source:
+        raise FormatError("A string is taken as a path, but this one has several lines.", remedy="Pass text.encode().")
+    try:
+        return Path(source).read_bytes()
+    except (OSError, ValueError) as error:
+        reason = error.strerror if isinstance(error, OSError) else error
+        raise FormatError(f"{os.fspath(source)[:300]} cannot be read: {reason}.") from error

@@ -1,0 +1,224 @@
+"""The rows under one header."""
+
+import sys
+from array import array
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from operator import itemgetter
+
+import numpy as np
+
+from drtlab.core._records import Vector
+
+from ._cells import SPACES, Numbers, delimiter_of, looks_numeric, split
+from ._errors import FormatError, printable, quoted
+from ._header import Header, Layout
+from ._names import tidy, written_unit
+from ._options import ReadOptions
+from ._table import TEXTS, Conventions, Metadata, Table
+from ._units import is_any_unit
+
+_BATCH = 4096
+_SPELLINGS_KEPT = 1000
+
+
+class Block:
+    """Takes lines one by one. The first row of numbers settles the delimiter and which reading of the header holds."""
+
+    def __init__(self, headers: Sequence[Header], options: ReadOptions, conventions: Conventions) -> None:
+        self._headers = headers
+        self._options = options
+        self._conventions = conventions
+        self._numbers = Numbers(options.decimal_mark)
+        self._above_rows: list[str] = []
+        self._spectra: list[_Rows] = []
+        self._header = headers[0]
+        self._delimiter = ""
+        self._first_row = self._last_row = ""
+        self._width = 0
+        self._interrupted = self._ended = False
+        self._left_out = array("q")
+
+    def take(self, number: int, line: str) -> bool:
+        """Whether the line is one of this block's rows."""
+        if not self._spectra and not self._begin(number, line):
+            return False
+        cells = split(line, self._delimiter)
+        if self._ended or (self._interrupted and len(cells) != self._width):
+            return False
+        # Spaces cannot mark an empty cell, so in a shorter row the columns may have moved.
+        if self._delimiter == SPACES and len(cells) < self._width:
+            return False
+        rows = [spectrum for spectrum in self._spectra[: len(cells)] if spectrum.has_point(cells)]
+        if not rows or (line[-1] != "\n" and self._is_cut_short(cells, rows[-1])):
+            return False
+        if len(cells) > self._header.width and self._overflows(cells, self._header):
+            raise _misfit(number, len(cells), self._header.width)
+        for spectrum in rows:
+            spectrum.add(number, cells)
+        self._interrupted = False
+        self._last_row = line
+        return True
+
+    def pass_over(self, number: int, line: str) -> None:
+        """Takes notice of a line that is neither a row, nor empty, nor the next header."""
+        if not self._spectra:
+            if len(self._above_rows) < 3:
+                self._above_rows.append(line)
+            return
+        cells = split(line, self._delimiter)
+        keys = [cells[index].strip() for index in self._spectra[0].keys if index < len(cells)]
+        if any(map(looks_numeric, keys)):
+            self._left_out.append(number)
+        elif any(keys):
+            self._interrupted = True
+            names_another_table = len(cells) == self._width and all(keys) and not line.startswith("#")
+            self._ended = self._ended or names_another_table
+
+    def tables(self, metadata: Metadata, line_above: str, row_name: str) -> Iterator[Table]:
+        titles = split(line_above, self._delimiter) if len(self._spectra) > 1 and self._delimiter != SPACES else []
+        for spectrum in self._spectra:
+            spectrum.convert()
+        for spectrum in self._spectra:
+            if not spectrum.line_numbers:
+                continue
+            described = metadata
+            if len(self._spectra) > 1:
+                over = (printable(titles[index]) for index in reversed(spectrum.keys) if index < len(titles))
+                place = f"columns {', '.join(str(index + 1) for index in spectrum.keys)}"
+                described = metadata | {"label": next(filter(None, over), place)}
+            yield Table(
+                columns=spectrum.layout,
+                values={role: np.concatenate(parts) for role, parts in spectrum.values.items()},
+                texts=spectrum.texts,
+                spelled=spectrum.spelled,
+                conventions=self._conventions,
+                row_name=row_name,
+                row_numbers=spectrum.line_numbers,
+                metadata=described,
+                notes=tuple(self._notes()),
+            )
+
+    def _notes(self) -> Iterator[str]:
+        if len(self._left_out) == 1:
+            yield f"Line {self._left_out[0]} holds numbers but no complete point, and was left out."
+        elif self._left_out:
+            count, first = len(self._left_out), self._left_out[0]
+            yield f"{count} lines, from line {first} on, hold numbers but no complete point, and were left out."
+        if self._numbers.grouped:
+            yield f"The mark in numbers such as {quoted(self._numbers.grouped)} was taken to separate thousands."
+
+    def _begin(self, number: int, line: str) -> bool:
+        candidates = []
+        own_delimiter = delimiter_of(line)
+        for header in self._headers:
+            for delimiter in dict.fromkeys((header.delimiter, own_delimiter)):
+                cells = split(line, delimiter)
+                keys = [column.index for column in header.layouts[0].values()][:3]
+                numeric = [index < len(cells) and bool(looks_numeric(cells[index])) for index in keys]
+                if numeric[0] and sum(numeric) > 1:
+                    by_position = SPACES in (delimiter, header.delimiter) and not self._options.columns
+                    too_few = by_position and len(cells) < header.width
+                    fits = not too_few and not self._overflows(cells, header)
+                    candidates.append(((fits, sum(numeric), delimiter == own_delimiter), header, delimiter, cells))
+        if not candidates:
+            return False
+        (fits, *_), self._header, self._delimiter, cells = max(candidates, key=itemgetter(0))
+        if not fits:
+            raise _misfit(number, len(cells), self._header.width)
+        self._first_row = line
+        self._width = min(len(cells), self._header.width) if self._delimiter == SPACES else len(cells)
+        self._spectra = [_Rows(self._with_units(layout), self._numbers) for layout in self._header.layouts]
+        return True
+
+    def _overflows(self, cells: Sequence[str], header: Header) -> bool:
+        """Whether the row has numbers without a name, so that the names may stand over the wrong columns."""
+        if self._conventions.standard or self._options.columns:
+            return False
+        return len(cells) > header.width and bool(looks_numeric(cells[header.width]))
+
+    def _with_units(self, layout: Layout) -> Layout:
+        """The layout, completed from a row of units if one lies between the names and the numbers."""
+        for line in self._above_rows:
+            spaced = self._delimiter == SPACES
+            cells = split(line.lstrip("#% ") if spaced else line, self._delimiter)
+            if spaced and len(cells) != self._width:
+                continue
+            below = {role: cells[column.index] for role, column in layout.items() if column.index < len(cells)}
+            units = {role: written_unit(tidy(cell).lstrip("#% ")) for role, cell in below.items()}
+            if any(is_any_unit(units.get(role) or "") for role in list(layout)[:3]):
+                return {role: replace(column, unit=column.unit or units.get(role)) for role, column in layout.items()}
+        return layout
+
+    def _is_cut_short(self, cells: Sequence[str], spectrum: "_Rows") -> bool:
+        """Whether the file's last line, which has no line end, stops within a number that is needed."""
+        if len(cells) - 1 > max(spectrum.keys) or not self._last_row:
+            return False
+        earlier = [split(row, self._delimiter) for row in (self._first_row, self._last_row)]
+        if len(cells) < min(map(len, earlier)):
+            return True
+        shortest = min(_exponent_length(row[len(cells) - 1]) if len(row) >= len(cells) else 0 for row in earlier)
+        return _exponent_length(cells[-1]) < shortest
+
+
+class _Rows:
+    """The cells of one layout, converted a batch at a time so that few are held as text."""
+
+    def __init__(self, layout: Layout, numbers: Numbers) -> None:
+        indexes = [column.index for column in layout.values()]
+        self.layout = layout
+        self.keys = indexes[:3]
+        self.line_numbers = array("q")
+        self.values: dict[str, list[Vector]] = {role: [] for role in layout if role not in TEXTS}
+        self.texts: dict[str, list[str]] = {role: [] for role in layout if role in TEXTS}
+        self.spelled: dict[tuple[int, int], str] = {}
+        self._numbers = numbers
+        self._pick = itemgetter(*indexes)
+        self._needed, self._wanted = max(self.keys) + 1, max(indexes) + 1
+        self._batch: list[tuple[str, ...]] = []
+
+    def has_point(self, cells: Sequence[str]) -> bool:
+        frequency, first, second = self.keys
+        return bool(
+            len(cells) >= self._needed
+            and looks_numeric(cells[frequency])
+            and (looks_numeric(cells[first]) or looks_numeric(cells[second]))
+        )
+
+    def add(self, number: int, cells: list[str]) -> None:
+        if len(cells) < self._wanted:
+            cells = cells + [""] * (self._wanted - len(cells))
+        self._batch.append(self._pick(cells))
+        self.line_numbers.append(number)
+        if len(self._batch) == _BATCH:
+            self.convert()
+
+    def convert(self) -> None:
+        if not self._batch:
+            return
+        columns = list(zip(*self._batch, strict=True))
+        start = len(self.line_numbers) - len(self._batch)
+        self._batch = []
+        self._numbers.learn(columns[0] + columns[1] + columns[2])
+        for (role, column), cells in zip(self.layout.items(), columns, strict=True):
+            if role in TEXTS:
+                self.texts[role].extend(sys.intern(cell.strip()) for cell in cells)
+                continue
+            is_key = column.index in self.keys
+            values = self._numbers.convert(cells, strict=is_key)
+            self.values[role].append(values)
+            if is_key and len(self.spelled) < _SPELLINGS_KEPT:
+                for row in np.flatnonzero(~np.isfinite(values)).tolist():
+                    self.spelled[start + row, column.index] = cells[row]
+
+
+def _exponent_length(cell: str) -> int:
+    return len(cell.strip().lower().partition("e")[2])
+
+
+def _misfit(number: int, cells: int, names: int) -> FormatError:
+    return FormatError(
+        f"Line {number} has {cells} cells, but the table has {names} columns, so the cells cannot be assigned.",
+        field="columns",
+        remedy="If commas serve both in and between numbers, save the table with semicolons. Else set columns.",
+    )

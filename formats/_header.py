@@ -1,0 +1,148 @@
+"""Which lines name the columns of a spectrum, and which columns those are."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from ._cells import DELIMITERS, SPACES, split
+from ._errors import MAX_COLUMNS, FormatError, quoted
+from ._names import as_role, recognize, tidy
+from ._options import ChosenColumn
+from ._table import CARTESIAN, CONDITIONS, POLAR, TEXTS, Column
+from ._units import is_any_unit
+
+Layout = dict[str, Column]
+"""The columns of one spectrum by role. The first three are the frequency and the two parts of the impedance."""
+
+mentions_frequency = re.compile(
+    r"fr[eé]?[qc]|hz|hertz|omega|puls|rad|ω|频率|周波数|частота|(?<![a-z])[fw](?![a-z])", re.IGNORECASE
+).search
+
+
+@dataclass(frozen=True)
+class Header:
+    """One way to split a line into names. Spectra that stand side by side have a layout each."""
+
+    delimiter: str
+    width: int
+    layouts: tuple[Layout, ...]
+
+
+def read_headers(line: str, chosen: Sequence[ChosenColumn]) -> list[Header]:
+    """The readings of this line as a header, likeliest first. The rows below decide between them."""
+    headers = []
+    for delimiter, names in name_splits(line):
+        layouts = _chosen_layouts(names, chosen) if chosen else _layouts(_recognized(names))
+        if layouts:
+            headers.append(Header(delimiter, len(names), layouts))
+            if delimiter in (";", ","):
+                break
+    return headers
+
+
+def name_splits(line: str) -> Iterator[tuple[str, list[str]]]:
+    line = line.rstrip("\n")
+    for delimiter in DELIMITERS:
+        if delimiter in line and len(names := split(line, delimiter)) <= MAX_COLUMNS:
+            yield delimiter, names
+            if delimiter == "\t" and len(names) > 3 and all(name.strip() for name in names[:-1]):
+                return
+    line = line.strip().lstrip("#%!/ \t")
+    if len(words := split(line, SPACES)) <= MAX_COLUMNS:
+        yield SPACES, re.split(r"\s{2,}|\t", line)
+        yield SPACES, _join_words(words, phrases=False)
+        yield SPACES, _join_words(words, phrases=True)
+
+
+def chosen_layout(names: Sequence[str], chosen: Sequence[ChosenColumn]) -> Layout | None:
+    plain = [tidy(name).lstrip("# ").casefold() for name in names]
+    layout = {}
+    for choice in sorted(chosen, key=lambda choice: (*CARTESIAN, *POLAR).index(choice.role)):
+        if isinstance(choice.where, int):
+            index = choice.where
+        else:
+            wanted = tidy(choice.where).casefold()
+            # The unit may be left off.
+            near = (i for i, name in enumerate(plain) if re.split(r"\s*(?:/|\[| \()", name)[0] == wanted)
+            index = plain.index(wanted) if wanted in plain else next(near, len(names))
+        if index >= len(names):
+            return None
+        column = as_role(names[index], choice.role)
+        layout[choice.role] = replace(column, index=index, negated=column.negated or choice.negated)
+    return layout
+
+
+def _chosen_layouts(names: Sequence[str], chosen: Sequence[ChosenColumn]) -> tuple[Layout, ...]:
+    found = _recognized(names)
+    by_name = any(isinstance(choice.where, str) for choice in chosen)
+    if (by_name or ("frequency" in found and len(found) > 1)) and (layout := chosen_layout(names, chosen)):
+        return (layout | _descriptive(found, layout),)
+    return ()
+
+
+def _recognized(names: Sequence[str]) -> dict[str, list[Column]]:
+    found: dict[str, list[Column]] = {}
+    for index, name in enumerate(names):
+        if column := recognize(name):
+            found.setdefault(column.role, []).append(replace(column, index=index))
+    return found
+
+
+def _layouts(found: dict[str, list[Column]]) -> tuple[Layout, ...]:
+    def best(role: str, *, or_weak: bool = True) -> list[Column]:
+        columns = found.get(role, [])
+        return [column for column in columns if not column.weak] or (columns if or_weak else [])
+
+    if not (frequencies := best("frequency")):
+        return ()
+    for (_, first, second), or_weak in ((CARTESIAN, False), (POLAR, False), (CARTESIAN, True), (POLAR, True)):
+        firsts, seconds = best(first, or_weak=or_weak), best(second, or_weak=or_weak)
+        if firsts and seconds and not (or_weak and abs(firsts[0].index - seconds[0].index) > 1):
+            break
+    else:
+        return ()
+    if not len(frequencies) == len(firsts) == len(seconds):
+        frequencies, firsts, seconds = _alike(frequencies), _alike(firsts), _alike(seconds)
+    if len(frequencies) == 1:
+        frequencies *= len(firsts)
+    if not len(frequencies) == len(firsts) == len(seconds):
+        doubled = max(frequencies if len(firsts) == len(seconds) else [], firsts, seconds, key=len)
+        raise FormatError(
+            f"The header has {len(doubled)} columns like {quoted(doubled[0].name)}, and which to read is not clear.",
+            field="columns",
+            remedy="Set columns, as in 'frequency=1,real=2,imag=3'.",
+        )
+    layouts = [{column.role: column for column in trio} for trio in zip(frequencies, firsts, seconds, strict=True)]
+    if len(phases := best("phase", or_weak=False)) == len(layouts):
+        layouts = [layout | {"phase": phase} for layout, phase in zip(layouts, phases, strict=True)]
+    return tuple(layout | _descriptive(found, layout, alone=len(layouts) == 1) for layout in layouts)
+
+
+def _alike(columns: list[Column]) -> list[Column]:
+    """Leaves out columns that repeat the first in another unit or sign."""
+    return [column for column in columns if (column.unit, column.negated) == (columns[0].unit, columns[0].negated)]
+
+
+def _descriptive(found: dict[str, list[Column]], layout: Layout, *, alone: bool = True) -> Layout:
+    used = {column.index for column in layout.values()}
+    shared = (found[role] for role in (*CONDITIONS, *TEXTS) if role in found and (alone or len(found[role]) == 1))
+    return {first.role: first for first, *_ in shared if first.index not in used}
+
+
+def _join_words(words: Sequence[str], *, phrases: bool) -> list[str]:
+    """Names from words, where a unit belongs to the word before it, and with `phrases` so does the "real" of Z real."""
+    names: list[str] = []
+    for word in words:
+        last = names[-1][-100:] if names else ""
+        unfinished = last.endswith("/") or last.lower() in ("-", "neg", "neg.") or last.count("(") > last.count(")")
+        continues = word.startswith(("(", "[", "/", "cm")) or is_any_unit(tidy(word))
+        if names and (unfinished or continues or (phrases and _is_phrase(last, word))):
+            names[-1] += f" {word}"
+        else:
+            names.append(word)
+    return names
+
+
+def _is_phrase(start: str, word: str) -> bool:
+    column = recognize(f"{start} {word}")
+    return column is not None and not column.weak

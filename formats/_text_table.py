@@ -1,0 +1,119 @@
+"""The table reader that plain tables, workbooks and the vendors' text formats share."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+from ._block import Block
+from ._cells import looks_numeric
+from ._errors import MAX_SPECTRA, FormatError, printable, quoted, too_large
+from ._header import Header, mentions_frequency, read_headers
+from ._headerless import read_headerless
+from ._options import ReadOptions, chosen_columns
+from ._source import Line, Source
+from ._table import Conventions, Metadata, Table
+
+Describe = Callable[[str], Metadata]
+"""Gives the metadata in the text above a header."""
+
+LINE = "Line {row}: “{column}”"
+# Trying a line as a header is slow next to reading a row, so the text that is tried has its own limit.
+_HEADER_TEXT = 1_000_000
+
+
+def read(source: Source) -> list[Table]:
+    return read_table(source.lines, source.options)
+
+
+def read_table(lines: Callable[[], Iterable[Line]], options: ReadOptions, row_name: str = LINE) -> list[Table]:
+    """The tables under headers, or else the one table without a header."""
+    tables = read_headed(lines(), options, Conventions(), _title, row_name)
+    if len(tables) == 1:
+        return [replace(tables[0], metadata={})]
+    return tables or [read_headerless(lines(), options, row_name)]
+
+
+def read_headed(
+    lines: Iterable[Line],
+    options: ReadOptions,
+    conventions: Conventions,
+    describe: Describe = lambda _: {},
+    row_name: str = LINE,
+) -> list[Table]:
+    tables: list[Table] = []
+    empty_header = None
+    for number, block, above in _blocks(lines, options, conventions):
+        found = list(block.tables(describe("\n".join(above)), above[-1] if above else "", row_name))
+        tables += found
+        if not found:
+            empty_header = number
+        if len(tables) > MAX_SPECTRA:
+            raise too_large(MAX_SPECTRA, "spectra")
+    if empty_header and not tables:
+        raise FormatError(
+            f"The file holds no impedance values: line {empty_header} names the columns, but no numbers follow."
+        )
+    if options.columns and not tables and conventions != Conventions():
+        raise FormatError(
+            f"No table in the file has the columns {quoted(options.columns)}.",
+            field="columns",
+            remedy="Check them against the header, or leave the option out.",
+        )
+    return tables
+
+
+def _blocks(
+    lines: Iterable[Line], options: ReadOptions, conventions: Conventions
+) -> Iterator[tuple[int, Block, list[str]]]:
+    """Each header's line number, the rows under it and the text above it."""
+    finder = _HeaderFinder(options)
+    above: deque[str] = deque(maxlen=200)
+    current: tuple[int, Block, list[str]] | None = None
+    block = None
+    for number, line in lines:
+        if not line or line.isspace():
+            continue
+        if block and block.take(number, line):
+            continue
+        if headers := finder.find(line):
+            if current:
+                yield current
+            block = Block(headers, options, conventions)
+            current = number, block, list(above)
+            above.clear()
+        elif line.strip(',;\t\n" '):
+            above.append(line[:2000].rstrip("\n"))
+            if block:
+                block.pass_over(number, line)
+    if current:
+        yield current
+
+
+class _HeaderFinder:
+    def __init__(self, options: ReadOptions) -> None:
+        self._chosen = chosen_columns(options.columns) if options.columns else []
+        self._names = [choice.where.casefold() for choice in self._chosen if isinstance(choice.where, str)]
+        self._tried: dict[str, list[Header]] = {}
+        self._allowance = _HEADER_TEXT
+        self._found = 0
+
+    def find(self, line: str) -> list[Header]:
+        if line not in self._tried:
+            if not (self._names[0][:1] in line.casefold() if self._names else mentions_frequency(line)):
+                return []
+            if looks_numeric(line.lstrip()[:1]) and looks_numeric(line.rstrip()[-1:]) and not self._names:
+                return []
+            self._allowance -= len(line) + 20
+            if self._allowance < 0:
+                raise too_large(_HEADER_TEXT, "characters of text that is not part of a spectrum")
+            self._tried[line] = read_headers(line, self._chosen)
+        self._found += bool(self._tried[line])
+        if self._found > MAX_SPECTRA:
+            raise too_large(MAX_SPECTRA, "spectra")
+        return self._tried[line]
+
+
+def _title(above: str) -> Metadata:
+    """Where a file has several tables, the line above each tells them apart."""
+    title = printable(above.rpartition("\n")[2].strip('#,;\t" '))
+    return {"label": title} if title else {}
