@@ -1,0 +1,137 @@
+"""The work queue: chunks, and the leases under which workers hold them."""
+
+import secrets
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import sqlalchemy as sa
+
+from .database import Clock, Database
+from .schema import chunks, jobs
+
+# The chunk that summarizes a job. It is blocked until the others are done, and then goes before its owner's other work.
+CLOSING = -1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lease:
+    chunk_id: int
+    job_number: int
+    position: int
+    attempt: int
+    lease: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claim(Lease):
+    owner_id: int
+    payload: bytes
+
+
+def _first_queued(*conditions: sa.ColumnElement[bool]) -> sa.ScalarSelect[int]:
+    return (
+        sa.select(chunks.c.id)
+        .where(chunks.c.status == "queued", chunks.c.queue == sa.bindparam("wanted"), *conditions)
+        .order_by(chunks.c.owner_id, chunks.c.position, chunks.c.id)
+        .limit(1)
+        .with_for_update(skip_locked=True)
+        .correlate(None)
+        .scalar_subquery()
+    )
+
+
+_LEASE_COLUMNS = (
+    chunks.c.id.label("chunk_id"),
+    chunks.c.job_number,
+    chunks.c.position,
+    chunks.c.attempt,
+    chunks.c.lease,
+)
+_LEASE_END = Clock() + sa.bindparam("seconds", type_=sa.Double)
+_CLAIM = (
+    chunks.update()
+    .where(chunks.c.id == sa.func.coalesce(_first_queued(chunks.c.owner_id > sa.bindparam("after")), _first_queued()))
+    .values(status="running", attempt=chunks.c.attempt + 1, lease=sa.bindparam("secret"), lease_until=_LEASE_END)
+    .returning(*_LEASE_COLUMNS, chunks.c.owner_id, chunks.c.payload)
+)
+# This holds a chunk's lock already, so it must not wait for the job's. Whoever has that starts or ends the job.
+_UNSTARTED = sa.select(jobs.c.number).where(jobs.c.number == sa.bindparam("job"), jobs.c.status == "queued")
+_START_JOB = (
+    jobs.update()
+    .where(jobs.c.number == _UNSTARTED.with_for_update(skip_locked=True).correlate(None).scalar_subquery())
+    .values(status="running", started_at=sa.bindparam("now"))
+)
+_HELD = chunks.update().where(chunks.c.id == sa.bindparam("chunk"), chunks.c.lease == sa.bindparam("secret"))
+_RENEW = _HELD.values(lease_until=_LEASE_END)
+_FINISH = _HELD.values(status="done", lease=None, lease_until=None, payload=b"", partial=sa.bindparam("output"))
+_RELEASE = _HELD.values(status="queued", lease=None, lease_until=None)
+_ANY_QUEUED = sa.select(sa.exists().where(chunks.c.status == "queued", chunks.c.queue == sa.bindparam("wanted")))
+
+
+def insert_chunks(
+    connection: sa.Connection, job_number: int, owner_id: int, queue: str, payloads: Sequence[bytes], *, closing: bool
+) -> None:
+    common = {"job_number": job_number, "owner_id": owner_id, "queue": queue, "attempt": 0}
+    rows = [{**common, "position": at, "status": "queued", "payload": payload} for at, payload in enumerate(payloads)]
+    if closing:
+        rows.append({**common, "position": CLOSING, "status": "blocked", "payload": b""})
+    connection.execute(chunks.insert(), rows)
+
+
+def any_queued(connection: sa.Connection, queue: str) -> bool:
+    return bool(connection.scalar(_ANY_QUEUED, {"wanted": queue}))
+
+
+def claim(connection: sa.Connection, queue: str, *, after_owner: int, seconds: float) -> Claim | None:
+    """Users take turns: this is a chunk of the next user after `after_owner` who has one waiting.
+
+    Among one user's chunks the lowest position goes first, so a short job overtakes that user's own long one.
+    """
+    values = {"wanted": queue, "after": after_owner, "secret": secrets.token_hex(16), "seconds": seconds}
+    row = connection.execute(_CLAIM, values).mappings().first()
+    if row is None:
+        return None
+    connection.execute(_START_JOB, {"job": row["job_number"], "now": datetime.now(UTC)})
+    return Claim(**row)
+
+
+def _if_held(connection: sa.Connection, update: sa.Update, held: Lease, **values: object) -> bool:
+    return connection.execute(update, {"chunk": held.chunk_id, "secret": held.lease, **values}).rowcount == 1
+
+
+def renew(connection: sa.Connection, held: Lease, seconds: float) -> bool:
+    return _if_held(connection, _RENEW, held, seconds=seconds)
+
+
+def finish(connection: sa.Connection, held: Lease, partial: bytes | None) -> bool:
+    """False if the lease is no longer the current one: the caller must then store nothing."""
+    return _if_held(connection, _FINISH, held, output=partial)
+
+
+def release(connection: sa.Connection, held: Lease) -> bool:
+    return _if_held(connection, _RELEASE, held)
+
+
+def unblock_closing(connection: sa.Connection, job_number: int) -> None:
+    closing = chunks.update().filter_by(job_number=job_number, position=CLOSING, status="blocked")
+    connection.execute(closing.values(status="queued"))
+
+
+def expired(connection: sa.Connection) -> list[Lease]:
+    query = sa.select(*_LEASE_COLUMNS).where(chunks.c.status == "running", chunks.c.lease_until < Clock())
+    return [Lease(**row) for row in connection.execute(query).mappings()]
+
+
+def count_waiting(connection: sa.Connection) -> dict[str, int]:
+    query = sa.select(chunks.c.queue, sa.func.count()).where(chunks.c.status == "queued").group_by(chunks.c.queue)
+    return dict(connection.execute(query).all())
+
+
+def stream_partials(database: Database, job_number: int, count: int, page: int = 200) -> Iterator[bytes]:
+    """In plan order, a page at a time, so that neither memory nor a transaction grows with the job."""
+    query = sa.select(chunks.c.partial).where(chunks.c.job_number == job_number).order_by(chunks.c.position)
+    for start in range(0, count, page):
+        with database.read() as connection:
+            partials = connection.scalars(query.where(chunks.c.position.between(start, start + page - 1))).all()
+        yield from partials
