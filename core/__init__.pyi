@@ -1,8 +1,15 @@
 from ._errors import InputError as InputError
+from ._fit import fit as fit
+from ._fit_settings import FitSettings as FitSettings
 from ._invert import invert as invert
+from ._models import RQ as RQ
+from ._models import Mixture as Mixture
 from ._nnls import nnls_path as nnls_path
+from ._noise import simulate as simulate
 from ._result import Peak as Peak
 from ._result import Result as Result
 from ._result import Verdict as Verdict
 from ._settings import Settings as Settings
 from ._spectrum import Spectrum as Spectrum
+from ._study import run_study as run_study
+from ._study_settings import StudySettings as StudySettings

@@ -1,0 +1,30 @@
+"""The fit job: a parametric model for each spectrum."""
+
+from drtlab import core
+from drtlab.core._fit_result import FitResult
+from drtlab.core._fit_settings import FitSettings
+from drtlab.core._sample import select_points
+from drtlab.core._spectrum import Spectrum
+
+from .per_spectrum import PerSpectrum, warm_up_spectrum
+
+_USUAL_SECONDS = 0.2
+
+
+class Fit(PerSpectrum[FitSettings]):
+    settings = FitSettings
+
+    def record(self) -> type:
+        return FitResult
+
+    def check(self, spectrum: Spectrum, settings: FitSettings) -> None:
+        select_points(spectrum, settings.selection())
+
+    def seconds(self, spectrum: Spectrum, settings: FitSettings) -> float:
+        return _USUAL_SECONDS * max(len(spectrum) / 100, 1)
+
+    def analyze(self, spectrum: Spectrum, settings: FitSettings) -> FitResult:
+        return core.fit(spectrum, settings)
+
+    def warm_up(self) -> None:
+        core.fit(warm_up_spectrum(), FitSettings(processes=2))

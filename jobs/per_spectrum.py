@@ -1,0 +1,94 @@
+"""Kinds of job that give one item for each spectrum of a file, in which a bad spectrum fails alone."""
+
+import logging
+import math
+from abc import abstractmethod
+
+import numpy as np
+import orjson
+
+from drtlab.core._errors import InputError
+from drtlab.core._records import to_json
+from drtlab.core._spectrum import Spectrum
+from drtlab.formats._options import ReadOptions
+from drtlab.formats._reading import read_file
+
+from .config import Limits
+from .kind import Item, Kind, Output, Plan, SettingsType, failed, succeeded
+
+log = logging.getLogger(__name__)
+
+# Long enough to hide what a chunk costs the database, short enough that users' turns come round quickly.
+_CHUNK_SECONDS = 0.25
+_QUICK_SECONDS = 0.5
+
+
+class PerSpectrum(Kind[SettingsType]):
+    reads_file = True
+
+    @abstractmethod
+    def check(self, spectrum: Spectrum, settings: SettingsType) -> None:
+        """Raise the InputError that `analyze` would, as far as that is cheap to foresee."""
+
+    @abstractmethod
+    def seconds(self, spectrum: Spectrum, settings: SettingsType) -> float:
+        """A rough cost. It decides the size of chunks and the queue, and never a result."""
+
+    @abstractmethod
+    def analyze(self, spectrum: Spectrum, settings: SettingsType) -> object: ...
+
+    def plan(self, settings: SettingsType, content: bytes, options: ReadOptions, limits: Limits) -> Plan:
+        reading = read_file(content, options)
+        limits.check("max_spectra", len(reading.sweeps), "Too many spectra", field="spectra", remedy="Split the file")
+        usable: dict[int, Spectrum] = {}
+        errors: list[InputError] = []
+        refused: list[Item] = []
+        for index, sweep in enumerate(reading.sweeps):
+            if isinstance(sweep, Spectrum):
+                what = f"Too many points in spectrum {index}"
+                limits.check("max_points", len(sweep), what, field="spectra", remedy="Thin the sweep")
+            try:
+                if isinstance(sweep, InputError):
+                    raise sweep
+                self.check(sweep, settings)
+                usable[index] = sweep
+            except InputError as error:
+                errors.append(error)
+                refused.append(failed(index, str(error), getattr(sweep, "metadata", {})))
+        if not usable:
+            raise errors[0]
+        seconds = sum(self.seconds(spectrum, settings) for spectrum in usable.values())
+        size = math.ceil(len(usable) / math.ceil(seconds / _CHUNK_SECONDS))
+        packed = [_pack(index, spectrum) for index, spectrum in usable.items()]
+        payloads = [to_json(packed[start : start + size]) for start in range(0, len(packed), size)]
+        return Plan(payloads=payloads, quick=seconds <= _QUICK_SECONDS, refused=refused, reader=reading.reader)
+
+    def run(self, settings: SettingsType, payload: bytes) -> Output:
+        items = []
+        for index, frequency, real, imag, extras in orjson.loads(payload):
+            spectrum = Spectrum(frequency, np.array(real) + 1j * np.array(imag), **extras)
+            items.append(self._item(index, spectrum, settings))
+        return Output(items=items)
+
+    def _item(self, index: int, spectrum: Spectrum, settings: SettingsType) -> Item:
+        try:
+            return succeeded(index, self.analyze(spectrum, settings))
+        except InputError as error:
+            return failed(index, str(error), spectrum.metadata)
+        except (ArithmeticError, ValueError, LookupError) as error:
+            log.debug("spectrum.failed index=%d", index, exc_info=True)
+            return failed(index, f"The numerics failed on this spectrum: {error!r}.", spectrum.metadata)
+
+
+def _pack(index: int, spectrum: Spectrum) -> tuple[object, ...]:
+    extras = {"unit": spectrum.unit, "notes": spectrum.notes, "metadata": spectrum.metadata}
+    return index, spectrum.frequency, spectrum.impedance.real.copy(), spectrum.impedance.imag.copy(), extras
+
+
+def warm_up_spectrum() -> Spectrum:
+    """Two arcs with a ripple for noise and one outlier, so that the usual branches run."""
+    frequency = np.logspace(-2, 5, 57)
+    s = 2j * np.pi * frequency
+    impedance = (1 + 2 / (1 + (s * 1e-3) ** 0.8) + 3 / (1 + s**0.9)) * (1 + 1e-3 * np.sin(np.arange(57.0) ** 2))
+    impedance[20] *= 1.1
+    return Spectrum(frequency, impedance)

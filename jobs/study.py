@@ -1,0 +1,41 @@
+"""The λ study job."""
+
+from collections.abc import Iterable
+
+import orjson
+
+from drtlab.core._records import from_document
+from drtlab.core._study import StudyRow
+from drtlab.core._study_plan import StudyChunk, plan_study
+from drtlab.core._study_settings import StudySettings
+
+from .config import Limits
+from .kind import Output
+from .monte_carlo import MonteCarlo
+
+
+class Study(MonteCarlo[StudySettings]):
+    settings = StudySettings
+
+    def record(self) -> type:
+        return StudyRow
+
+    def split(self, settings: StudySettings, limits: Limits) -> list[StudyChunk]:
+        limits.check("max_study_paths", settings.paths, "Too many λ paths", field="realizations", remedy="Take fewer")
+        limits.check_grid(settings.grid_size)
+        return plan_study(settings)
+
+    def run(self, settings: StudySettings, payload: bytes) -> Output:
+        from drtlab.core._study import run_study_chunk
+
+        return Output(partial=run_study_chunk(settings, from_document(StudyChunk, orjson.loads(payload))))
+
+    def rows(self, settings: StudySettings, partials: Iterable[bytes]) -> Iterable[StudyRow]:
+        from drtlab.core._study import summarize_study
+
+        return summarize_study(settings, partials)
+
+    def warm_up(self) -> None:
+        from drtlab.core._study import run_study
+
+        run_study(StudySettings(sets=("RQ-A",), orders=(1,), realizations=2))

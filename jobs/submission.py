@@ -1,0 +1,152 @@
+"""From a request to a committed job."""
+
+import hashlib
+import logging
+import uuid
+from dataclasses import asdict, dataclass, field
+
+import sqlalchemy as sa
+
+from drtlab.core._errors import InputError
+from drtlab.core._options import Options
+from drtlab.formats._options import ReadOptions
+from drtlab.store import accounts, chunks, credentials, jobs, results
+from drtlab.store.credentials import Caller
+from drtlab.store.database import Database
+from drtlab.store.errors import NotFound, TooMany
+from drtlab.store.jobs import StoredJob
+
+from .config import Limits, Queue
+from .documents import Document, Labels, Replay
+from .environment import versions
+from .kind import Plan
+from .registry import KINDS
+
+log = logging.getLogger(__name__)
+
+_SAME_REQUEST = ("input_sha256", "settings", "read_options", "derived_from")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """`content` is kept byte for byte. `derived_from` is the id of the job that this one replays or builds on."""
+
+    kind: str
+    settings: Options
+    content: bytes
+    read_options: ReadOptions = field(default_factory=ReadOptions)
+    labels: Labels = field(default_factory=Labels)
+    file_name: str | None = None
+    derived_from: str | None = None
+    is_replay: bool = False
+
+    def record(self) -> Document:
+        """What a job keeps of its request, beside the content."""
+        return {
+            "input_sha256": hashlib.sha256(self.content).hexdigest(),
+            "input_bytes": len(self.content),
+            "file_name": self.file_name,
+            "read_options": self.read_options.model_dump(mode="json", exclude_none=True),
+            "settings": self.settings.model_dump(mode="json"),
+            "seed": getattr(self.settings, "seed", None),
+            "versions": versions(),
+            "derived_from": self.derived_from,
+            "tags": list(dict.fromkeys(self.labels.tags)),
+            "metadata": self.labels.metadata,
+        }
+
+
+def submit(
+    database: Database, limits: Limits, caller: Caller, request: Request, idempotency_key: str | None = None
+) -> tuple[StoredJob, Queue | None]:
+    """The job, and the queue to wake for it: none if the key had made the job already."""
+    record = request.record()
+    key = _scoped_key(caller, idempotency_key) if idempotency_key else None
+    with database.read() as connection:
+        project_id = _target_project(connection, caller, request.labels.project)
+        if earlier := _earlier_job(connection, key, request.kind, record, project_id):
+            return earlier, None
+        _check_room(connection, caller, limits)
+    plan = KINDS[request.kind].kind.plan(request.settings, request.content, request.read_options, limits)
+    queue: Queue = "quick" if plan.quick else "bulk"
+    placement = {"owner_id": caller.user_id, "token_id": caller.token_id, "project_id": project_id}
+    columns = _columns(request, record, plan) | placement | {"idempotency_digest": key}
+    try:
+        with database.write() as connection:
+            _check_room(connection, caller, limits)
+            number = jobs.insert_job(connection, columns, request.labels.tags, request.content)
+            closing = _has_closing(request)
+            chunks.insert_chunks(connection, number, caller.user_id, queue, plan.payloads, closing=closing)
+            results.insert_results(connection, number, {item.index: item.document for item in plan.refused})
+            job = jobs.job_by_number(connection, number)
+    except sa.exc.IntegrityError:
+        # The same key came twice at once, and the other request won.
+        with database.read() as connection:
+            if earlier := _earlier_job(connection, key, request.kind, record, project_id):
+                return earlier, None
+        raise
+    assert job is not None
+    log.info("job.submitted job=%s kind=%s user=%s chunks=%d", job.id, job.kind, caller.user, job.chunk_count)
+    return job, queue
+
+
+def _has_closing(request: Request) -> bool:
+    return KINDS[request.kind].kind.summarizes or request.is_replay
+
+
+def _columns(request: Request, record: Document, plan: Plan) -> Document:
+    job_id, labels = uuid.uuid4().hex, request.labels
+    name = labels.name or request.file_name
+    words = [job_id, name or "", request.file_name or "", *labels.tags, *map(str, labels.metadata.values())]
+    return {
+        "id": job_id,
+        "kind": request.kind,
+        "name": name,
+        "search_text": " ".join(dict.fromkeys(words)).replace("\0", " ").casefold(),
+        "chunk_count": len(plan.payloads) + _has_closing(request),
+        "result_count": len(plan.refused),
+        "failed_count": len(plan.refused),
+        "request": record | {"reader": plan.reader},
+        "replay": asdict(Replay(of=request.derived_from)) if request.is_replay and request.derived_from else None,
+    }
+
+
+def _target_project(connection: sa.Connection, caller: Caller, wanted: str | None) -> int:
+    if caller.only_project and wanted not in (None, caller.only_project):
+        cause = f"There is no project {wanted!r} that this token may post to."
+        raise NotFound(cause, field="project", remedy="Leave the project out: the token has its own.")
+    return accounts.project_id(connection, wanted or caller.only_project or caller.user, caller.user_id)
+
+
+def _scoped_key(caller: Caller, key: str) -> str:
+    """An instrument sees its own jobs alone, so its keys must not meet those of its user's other tokens."""
+    scope = f"token {caller.token_id}" if caller.only_project else f"user {caller.user_id}"
+    return credentials.digest(f"{scope}: {key}")
+
+
+def _earlier_job(
+    connection: sa.Connection, key: str | None, kind: str, record: Document, project_id: int
+) -> StoredJob | None:
+    job = jobs.job_by_key(connection, key) if key else None
+    if job and not (
+        (job.kind, job.project_id) == (kind, project_id)
+        and all(_agree(job.request[name], record[name]) for name in _SAME_REQUEST)
+    ):
+        cause = "This Idempotency-Key was used for a different request."
+        raise InputError(cause, field="Idempotency-Key", remedy="Give each new request a new key.")
+    return job
+
+
+def _agree(stored: object, new: object) -> bool:
+    """A setting that a later release adds does not make the same request a different one."""
+    if isinstance(stored, dict) and isinstance(new, dict) and stored:
+        return stored.items() <= new.items()
+    return stored == new
+
+
+def _check_room(connection: sa.Connection, caller: Caller, limits: Limits) -> None:
+    if jobs.count_active(connection, caller.user_id) >= limits.max_queued_jobs:
+        raise TooMany(
+            f"Too many unfinished jobs: the limit is {limits.max_queued_jobs:,} for each user.",
+            remedy="Post again when some have ended, or raise DRTLAB_MAX_QUEUED_JOBS.",
+        )
