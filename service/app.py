@@ -1,0 +1,62 @@
+"""The Flask application."""
+
+import time
+
+from flask import Flask, Response, g, request
+
+from drtlab.jobs.broker import Broker
+from drtlab.jobs.config import Config
+from drtlab.jobs.lifecycle import Lifecycle
+from drtlab.store.database import Database
+
+from .context import Services, services
+from .metrics import Metrics
+from .problems import problem_response
+from .routes import health, pages, session
+from .routes.table import OPERATIONS
+from .signals import Waiters, Waker
+
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; "
+        "frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+}
+
+
+def create_app(config: Config) -> Flask:
+    app = Flask(__name__)
+    app.config["MAX_CONTENT_LENGTH"] = config.max_request_bytes
+    app.url_map.merge_slashes = False
+    database, broker = Database(config.database), Broker(config.broker_url)
+    app.extensions["drtlab"] = Services(
+        config=config,
+        database=database,
+        broker=broker,
+        lifecycle=Lifecycle(database, broker, config.max_attempts),
+        waker=Waker(broker),
+        waiters=Waiters(broker),
+        metrics=Metrics(database, broker),
+    )
+    for operation in OPERATIONS:
+        app.add_url_rule(operation.rule, operation.name, operation.answer, methods=[operation.method])
+    for module in (health, pages, session):
+        app.register_blueprint(module.blueprint)
+    app.register_error_handler(Exception, problem_response)
+    app.before_request(_start_clock)
+    app.after_request(_finish)
+    return app
+
+
+def _start_clock() -> None:
+    g.started = time.perf_counter()
+
+
+def _finish(response: Response) -> Response:
+    response.headers.update(_HEADERS)
+    response.headers.setdefault("Cache-Control", "no-store")
+    timer = services().metrics.request_seconds.labels(request.endpoint or "none", response.status_code)
+    timer.observe(time.perf_counter() - g.started)
+    return response

@@ -1,0 +1,29 @@
+"""What the routes work with."""
+
+from dataclasses import dataclass
+
+from flask import current_app
+
+from drtlab.jobs.broker import Broker
+from drtlab.jobs.config import Config
+from drtlab.jobs.lifecycle import Lifecycle
+from drtlab.store.database import Database
+
+from .metrics import Metrics
+from .signals import Waiters, Waker
+
+
+@dataclass(frozen=True, kw_only=True)
+class Services:
+    config: Config
+    database: Database
+    broker: Broker
+    lifecycle: Lifecycle
+    waker: Waker
+    waiters: Waiters
+    metrics: Metrics
+
+
+def services() -> Services:
+    found: Services = current_app.extensions["drtlab"]
+    return found

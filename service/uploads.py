@@ -1,0 +1,105 @@
+"""A POST as a job request: a raw file, a multipart form or JSON, with settings and labels from wherever they are."""
+
+import math
+import re
+from contextlib import suppress
+
+from flask import request
+
+from drtlab.core._errors import InputError
+from drtlab.core._options import refuse_unknown
+from drtlab.formats._options import ReadOptions
+from drtlab.jobs.documents import Document, Labels
+from drtlab.jobs.registry import KINDS
+from drtlab.jobs.submission import Request
+
+from .parameters import as_object, flat_values, json_body, json_object, parse_json, take
+from .waiting import Wait
+
+_ENVELOPE_KEYS = ("spectra", "settings", *Labels.model_fields)
+_JSON_START = re.compile(rb"[\xef\xbb\xbf\xff\xfe\0\s]*\{")
+
+
+def file_request(kind: str) -> tuple[Request, Wait]:
+    """Query and form fields override what a JSON body says."""
+    model = KINDS[kind].kind.settings
+    fields = request.args.copy()
+    if request.mimetype == "multipart/form-data":
+        content, file_name = _one_file()
+        fields.update(request.form)
+    else:
+        content, file_name = request.get_data(), None
+    values = flat_values(fields, model, Labels, _Tagged)
+    envelope = _envelope(content)
+    settings = as_object(envelope.get("settings") or {}, "settings")
+    if "settings" in values:
+        settings |= json_object(values.pop("settings"), "settings")
+    labels = _labels(values, envelope)
+    refuse_unknown(values, [name for part in (model, ReadOptions, Wait) for name in part.model_fields])
+    if file_name:
+        file_name = Labels(name=file_name).name
+    job_request = Request(
+        kind=kind,
+        settings=model.model_validate(settings | take(values, model)),
+        content=content,
+        read_options=ReadOptions.model_validate(take(values, ReadOptions)),
+        labels=labels,
+        file_name=file_name or labels.name,
+    )
+    return job_request, Wait.model_validate(values)
+
+
+def settings_and_labels() -> tuple[Document, Labels, Wait]:
+    """For a body of settings, among which labels may stand."""
+    settings = json_body()
+    values = flat_values(request.args, Labels, _Tagged)
+    labels = _labels(values, settings)
+    return settings, labels, Wait.model_validate(values)
+
+
+class _Tagged(Labels):
+    """`tag` is how the list of jobs is filtered, so people will write it here too."""
+
+    tag: tuple[str, ...] = ()
+
+
+def _one_file() -> tuple[bytes, str | None]:
+    files = [file for _, file in request.files.items(multi=True)]
+    if len(files) != 1:
+        cause = f"The form holds {len(files)} files, and a job takes one."
+        raise InputError(cause, field="file", remedy="Post each file by itself, as with `curl -F file=@NAME`.")
+    return files[0].read(), files[0].filename or None
+
+
+def _envelope(content: bytes) -> Document:
+    """What stands beside the spectra of a JSON body. Its faults of syntax are for the reader to name."""
+    document = None
+    if _JSON_START.match(content):
+        with suppress(ValueError, RecursionError):
+            document = parse_json(content)
+    if not isinstance(document, dict) or "spectra" not in document:
+        return {}
+    refuse_unknown(document, _ENVELOPE_KEYS)
+    return {key: value for key, value in document.items() if key != "spectra"}
+
+
+def _labels(values: Document, body: Document) -> Labels:
+    """Takes the labels out of both. In a query, metadata is a JSON object, or `metadata.KEY=VALUE` for each entry."""
+    in_body, in_query = take(body, Labels), take(values, Labels)
+    if "tag" in values:
+        in_query["tags"] = in_query.get("tags", []) + values.pop("tag")
+    metadata = as_object(in_body.get("metadata", {}), "metadata")
+    metadata |= json_object(in_query.get("metadata", "{}"), "metadata")
+    for name in [name for name in values if name.startswith("metadata.")]:
+        metadata[name.removeprefix("metadata.")] = _number_or_text(values.pop(name))
+    return Labels.model_validate(in_body | in_query | {"metadata": metadata})
+
+
+def _number_or_text(text: str) -> float | str:
+    """A number only if nothing is lost by it: the sample 007 stays text."""
+    for number in (int, float):
+        with suppress(ValueError, OverflowError):
+            value: float = number(text)
+            if str(value) == text and math.isfinite(value) and abs(value) <= 2**53:
+                return value
+    return text
