@@ -1,0 +1,47 @@
+"""The `drtlab` command. Each command imports what it needs when it runs, so that `--help` answers at once."""
+
+import os
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from . import accounts, operate, serve
+from .exits import explain
+
+app = typer.Typer(
+    help="The distribution of relaxation times (DRT) from impedance spectra.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for module in (serve, accounts, operate):
+    app.add_typer(module.commands)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"drtlab {version('drtlab')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    # The matrices are small, processes share the cores, and the last bits of a result depend on the thread count.
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ[variable] = "1"
+    try:
+        app()
+    except Exception as error:
+        message, code = explain(error)
+        print(f"drtlab: {message}", file=sys.stderr)
+        sys.exit(code)
