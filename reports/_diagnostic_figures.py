@@ -1,5 +1,6 @@
 """How an inversion came about: the choice of λ, periodograms and the Picard plot."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -12,6 +13,8 @@ from drtlab.core._result import Diagnostics, LambdaChoice, Result, Whiteness
 
 from ._panels import PANEL_HEIGHT, Figures, alone, letter, log_axis
 from ._style import BLACK, BLUE, DOUBLE_COLUMN, GREEN, GREY, SHADE, VERMILION, new_figure
+
+_MOST_SINGULAR_VECTORS = 16
 
 
 def diagnostic_figures(result: Result) -> Figures:
@@ -34,8 +37,8 @@ def _lambda_figure(choice: LambdaChoice) -> Figure:
         panel.axvline(choice.chosen, color=VERMILION, linestyle="--", linewidth=0.8, label=chosen)
         log_axis(panel, "x", "λ")
         panel.set_ylabel(f"Criterion ({choice.rule})")
-        if 0 < 30 * np.nanmin(choice.criterion) < np.nanmax(choice.criterion):
-            panel.set_yscale("log")
+        if np.nanmin(choice.criterion) > 0:
+            log_axis(panel, "y", panel.get_ylabel())
         panel.legend()
 
     misfit, penalty = choice.residual_norm, choice.penalty_norm
@@ -58,7 +61,7 @@ def _white_band(panel: Axes, bound: float, label: str | None = None) -> None:
     line = np.array([0.0, 1.0])
     panel.fill_between(line, line - bound, line + bound, color=SHADE, linewidth=0, label=label)
     panel.plot(line, line, color=GREY, linewidth=0.6, linestyle="--")
-    panel.set(xlim=(0, 1), ylim=(0, 1), xlabel="Fraction of the Nyquist frequency")
+    panel.set(xlim=(0, 1), ylim=(0, 1), xlabel="Relative frequency")
 
 
 def _draw_whiteness(panel: Axes, test: Whiteness) -> None:
@@ -80,8 +83,9 @@ def _periodogram_figure(test: Whiteness, diagnostics: Diagnostics) -> Figure:
     for panel, name, curves, bound in sides:
         _white_band(panel, bound)
         x = np.append(0, white_line(curves.shape[1]))
-        order = np.arange(1, len(curves) + 1)
-        lines = LineCollection([np.column_stack([x, np.append(0, y)]) for y in curves], array=order, linewidths=0.5)
+        shown = np.arange(0, len(curves), math.ceil(len(curves) / _MOST_SINGULAR_VECTORS))
+        paths = [np.column_stack([x, np.append(0, y)]) for y in curves[shown]]
+        lines = LineCollection(paths, array=shown + 1, linewidths=0.7)
         panel.add_collection(lines)
         panel.set_title(f"{name} singular vectors")
     figure.colorbar(lines, ax=right, label="Index i")

@@ -41,7 +41,8 @@ def gamma_limits(result: Fitted) -> tuple[float, float]:
     measured = np.abs(result.gamma[inside]).max(initial=0) or np.abs(result.gamma).max()
     curve = np.clip(result.gamma, -1.5 * measured, 1.5 * measured)
     reach = 1.25 * np.abs(curve).max()
-    shown = np.concatenate([curve, *np.clip(np.array(_band(result))[:, inside], -reach, reach), [0]])
+    band = np.array(_band(result))[:, inside | (np.abs(curve) > reach / 2)]
+    shown = np.concatenate([curve, *np.clip(band, -reach, reach), [0]])
     # What is far below the impedance is rounding, as in a pure resistor.
     floor = 1e-4 * float(np.median(np.abs(result.impedance))) or 1
     return float(np.nanmin(shown)), max(float(np.nanmax(shown)), floor)
@@ -94,4 +95,6 @@ def _label_peaks(panel: Axes, result: Fitted, axis: Axis, below: Vector, above: 
             horizontalalignment="center",
             verticalalignment="bottom" if side > 0 else "top",
             fontsize=7,
+            # A peak past the window may run off the panel, through its own label.
+            bbox={"facecolor": "white", "linewidth": 0, "pad": 0.8} if name.endswith("*") else None,
         )

@@ -23,7 +23,7 @@ from ._tables import provenance_table
 Choice = TypeVar("Choice")
 
 MEDIA_TYPES: Mapping[Format, str] = {
-    "csv": "text/csv",
+    "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "json": "application/json",
     "png": "image/png",

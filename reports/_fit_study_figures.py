@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from drtlab.core._fit_result import FitStudyRow
 
 from ._batch import Batch
-from ._panels import Figures, log_axis
+from ._panels import Figures, Style, log_axis
 from ._study_tables import noise_label
 from ._style import BLUE, DOUBLE_COLUMN, VERMILION, new_figure
 
@@ -45,7 +45,7 @@ def _draw_measure(panel: Axes, rows: list[FitStudyRow], measure: str) -> None:
         fields = ("noise", f"{measure}_mean", f"{measure}_std")
         if values := [[getattr(row, field) for field in fields] for row in rows if row.model == model]:
             noise, mean, spread = np.transpose(values)
-            style = {"color": colour, "marker": marker, "markersize": 1.8, "linewidth": 0.7}
+            style: Style = {"color": colour, "marker": marker, "markersize": 1.8, "linewidth": 0.7}
             panel.errorbar(noise, mean, spread, label=f"{name} fit", **style)
     panel.set_ylabel(_MEASURES[measure])
     levels = [row.noise for row in rows]

@@ -1,20 +1,18 @@
 """Data against fit: Nyquist and Bode plots, and residuals."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 
 from drtlab.core._records import ComplexVector, Vector
 
-from ._panels import legend_above, log_axis, with_unit, zero_line
+from ._panels import Style, legend_above, log_axis, with_unit, zero_line
 from ._points import Fitted, fitted_in_order, point_roles
 from ._style import BLACK, BLUE, GREY, VERMILION
 from ._units import Scale, scale_for
 
 BODE_HEIGHT = 3.2
 
-_ROLE_STYLES: dict[str, dict[str, Any]] = {
+_ROLE_STYLES: dict[str, Style] = {
     "used": {"label": "Data", "marker": "o", "color": BLUE, "markerfacecolor": "none"},
     "outlier": {"label": "Outlier", "marker": "x", "color": VERMILION, "markersize": 4.5, "markeredgewidth": 1},
     "excluded": {"label": "Excluded", "marker": "+", "color": GREY},
@@ -24,9 +22,9 @@ _ROLE_STYLES: dict[str, dict[str, Any]] = {
 def nyquist_axes(panel: Axes, scale: Scale) -> None:
     """Equal axes, with the room that they leave above and to the right of the data, where it is expected."""
     box = panel.dataLim
-    panel.update_datalim([(box.x0 + 1.2 * box.height, box.y0 + 0.68 * box.width)])
+    panel.update_datalim([(box.x0 + 1.2 * box.height, box.y0 + 0.66 * box.width)])
     panel.set_aspect("equal", adjustable="datalim")
-    panel.locator_params(nbins=5)
+    panel.locator_params(nbins=7, steps=[1, 2, 5, 10])
     panel.set(xlabel=with_unit("Z′", scale), ylabel=with_unit("−Z″", scale))
     zero_line(panel)
 
@@ -48,11 +46,22 @@ def draw_nyquist(panel: Axes, result: Fitted) -> None:
     z, fit = result.impedance / scale.factor, result.fitted / scale.factor
     _data_and_fit(panel, result, (z.real, -z.imag), (fit.real, -fit.imag))
     nyquist_axes(panel, scale)
-    panel.legend()
+    legend_above(panel)
+    # A capacitive or inductive tail shrinks the arcs to a dot, and leaves room beside it to enlarge them.
+    distance = np.abs(z - z.real.min())
+    near = z[distance <= 1.5 * np.quantile(distance, 0.6)]
+    if np.ptp(z.imag) > 2 * max(np.ptp(z.real), 2 * np.ptp(near.real), 2 * np.ptp(near.imag)) and np.ptp(near.real):
+        inset = panel.inset_axes((0.58, 0.36, 0.39, 0.58))
+        _data_and_fit(inset, result, (z.real, -z.imag), (fit.real, -fit.imag))
+        side = 1.15 * max(np.ptp(near.real), np.ptp(near.imag))
+        left, bottom = near.real.min() - 0.06 * side, -near.imag.max() - 0.06 * side
+        inset.set(xlim=(left, left + side), ylim=(bottom, bottom + side), aspect="equal")
+        inset.locator_params(nbins=3, steps=[1, 2, 5, 10])
+        inset.tick_params(labelsize=6)
 
 
 def draw_bode(modulus: Axes, phase: Axes, result: Fitted) -> None:
-    scale, hz = scale_for(result.impedance, result.unit), result.frequency
+    scale, hz = scale_for(np.abs(result.impedance).min(), result.unit), result.frequency
     z, fit = result.impedance / scale.factor, result.fitted / scale.factor
     _data_and_fit(modulus, result, (hz, np.abs(z)), (hz, np.abs(fit)))
     _data_and_fit(phase, result, (hz, minus_phase(z)), (hz, minus_phase(fit)))
@@ -65,14 +74,14 @@ def draw_residuals(panel: Axes, result: Fitted) -> None:
     used, outliers = order[roles[order] == "used"], order[roles[order] == "outlier"]
     percent = 100 * np.array([result.residual_real, result.residual_imag])
     for part, (name, colour, marker) in zip(percent, (("Real", BLUE, "o"), ("Imaginary", VERMILION, "s")), strict=True):
-        style = {"marker": marker, "color": colour, "linewidth": 0.5, "markersize": 2.2}
+        style: Style = {"marker": marker, "color": colour, "linewidth": 0.5, "markersize": 2.2}
         panel.plot(result.frequency[used], part[used], label=name, **style)
     largest = np.nanmax(np.abs(percent[:, order]), initial=0)
     reach = min(largest, 2.5 * np.nanmax(np.abs(percent[:, used]), initial=0)) or 1
     if len(outliers):
         label = "Outlier" if largest <= reach else f"Outlier, up to {largest:.3g} %"
         hz, clipped = np.tile(result.frequency[outliers], 2), np.clip(percent[:, outliers].ravel(), -reach, reach)
-        panel.plot(hz, clipped, linestyle="none", **_ROLE_STYLES["outlier"] | {"color": BLACK, "label": label})
+        panel.plot(hz, clipped, "x", color=BLACK, markersize=4.5, label=label)
     zero_line(panel)
     log_axis(panel, "x", "Frequency (Hz)")
     panel.set(ylabel="Residual (% of |Z|)", ylim=(-1.15 * reach, 1.15 * reach))

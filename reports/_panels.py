@@ -2,16 +2,17 @@
 
 from collections.abc import Callable
 from string import ascii_lowercase
-from typing import Literal
+from typing import Any, Literal
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator, StrMethodFormatter
 
 from ._style import GREY, SINGLE_COLUMN, literal, new_figure
 from ._units import Scale
 
 Figures = dict[str, Callable[[], Figure]]
+Style = dict[str, Any]
 
 PANEL_HEIGHT = 2.6
 
@@ -27,13 +28,19 @@ def alone(draw: Callable[[Axes], object], height: float = PANEL_HEIGHT) -> Calla
     return make
 
 
+def split(figure: Figure, *heights: float) -> list[SubFigure]:
+    """Parts above one another, each with margins of its own."""
+    grid = figure.add_gridspec(len(heights), 1, height_ratios=heights)
+    return [figure.add_subfigure(grid[row]) for row in range(len(heights))]
+
+
 def letter(*panels: Axes) -> None:
     for name, panel in zip(ascii_lowercase, panels, strict=False):
         panel.set_title(f"({name}) {panel.get_title('left')}".rstrip())
 
 
 def legend_above(panel: Axes) -> None:
-    panel.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0, columnspacing=1.2)
+    panel.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0, columnspacing=1, handletextpad=0.5)
 
 
 def zero_line(panel: Axes) -> None:
@@ -54,5 +61,8 @@ def log_axis(panel: Axes, name: Literal["x", "y"], label: str) -> None:
     panel.set(**{f"{name}scale": "log"})
     axis.set_minor_formatter(NullFormatter())
     if high < 100 * low:
-        axis.set_major_locator(MaxNLocator(4) if high < 6 * low else LogLocator(subs=(1, 2, 5), numticks=100))
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=100))
         axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    if high < 8 * low:
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axis.set_minor_locator(NullLocator())

@@ -20,8 +20,8 @@ def point_roles(result: Fitted) -> NDArray[np.str_]:
 
 def fitted_in_order(result: Fitted) -> NDArray[np.intp]:
     """The points that were not excluded, by ascending frequency."""
-    order = np.argsort(result.frequency, kind="stable")
-    return order[point_roles(result)[order] != "excluded"]
+    kept = np.flatnonzero(point_roles(result) != "excluded")
+    return kept[np.argsort(result.frequency[kept], kind="stable")]
 
 
 def is_measured(result: Fitted) -> NDArray[np.bool_]:

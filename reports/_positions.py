@@ -31,7 +31,7 @@ class Positions:
         """The places of at most `most` items, ascending in value and evenly spread from the first to the last."""
         order = np.argsort(self.values, kind="stable")
         order = order[(np.isfinite(self.values) if with_failed else self.usable)[order]]
-        return order[np.linspace(0, len(order) - 1, min(most, len(order))).round().astype(int)]
+        return order[np.linspace(0, len(order) - 1, min(most, len(order)), dtype=np.intp)]
 
     def mark(self, axis: Axis) -> None:
         """Label an axis that runs over `values`."""

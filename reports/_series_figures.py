@@ -18,7 +18,7 @@ from drtlab.core._records import ComplexVector, Vector
 from ._batch import Batch
 from ._drt_panel import drt_axis, gamma_limits, on_axis, shade_unmeasured
 from ._impedance_panels import BODE_HEIGHT, bode_axes, minus_phase, nyquist_axes
-from ._panels import PANEL_HEIGHT, Figures, alone, letter, log_axis, with_unit
+from ._panels import PANEL_HEIGHT, Figures, alone, letter, log_axis, split, with_unit
 from ._points import Fitted, fitted_in_order
 from ._positions import positions_of, tracks_of
 from ._series import Track
@@ -54,7 +54,7 @@ class _Series:
 
     def overview(self) -> Figure:
         figure = new_figure(DOUBLE_COLUMN, 5.4)
-        top, bottom = figure.subfigures(2)
+        top, bottom = split(figure, 1, 1)
         drts, nyquist = top.subplots(ncols=2)
         gamma_map, trend = bottom.subplots(ncols=2)
         self.draw_drts(drts)
@@ -75,7 +75,7 @@ class _Series:
     def bode(self) -> Figure:
         figure = new_figure(SINGLE_COLUMN, BODE_HEIGHT)
         modulus, phase = figure.subplots(2)
-        scale = self._scale([np.abs(result.impedance).max() for result, _ in self._curves])
+        scale = self._scale(min(np.abs(result.impedance).min() for result, _ in self._curves))
         self._draw_spectra(modulus, lambda hz, z: (hz, np.abs(z) / scale.factor))
         self._draw_spectra(phase, lambda hz, z: (hz, minus_phase(z)))
         bode_axes(modulus, phase, scale)
@@ -126,9 +126,9 @@ class _Series:
         gamma /= scale.factor
         reach = float(np.nanmax(np.abs(gamma), initial=0)) or 1
         signed = bool((gamma < -0.02 * reach).any())
-        colours = {"cmap": DIVERGING if signed else SEQUENTIAL, "norm": Normalize(-reach if signed else 0, reach)}
+        colours, norm = (DIVERGING, Normalize(-reach, reach)) if signed else (SEQUENTIAL, Normalize(0, reach))
         rows = np.arange(len(places) + 1) + 0.5
-        mesh = panel.pcolormesh(on_axis(edges, self.axis), rows, gamma, rasterized=True, **colours)
+        mesh = panel.pcolormesh(on_axis(edges, self.axis), rows, gamma, cmap=colours, norm=norm, rasterized=True)
         panel.set_facecolor(SHADE)
         drt_axis(panel, self.axis)
         self.positions.mark_by_name(panel.yaxis, {row + 1: self.positions.names[at] for at, row in row_of.items()})
@@ -212,7 +212,7 @@ class _Series:
         if 0 < 30 * values.min() < values.max():
             panel.set(yscale="log", ylim=(values.min() / 1.5, values.max() * 1.5))
         else:
-            panel.set_ylim(1.1 * min(values.min(), 0), 1.1 * max(values.max(), 0))
+            panel.set_ylim(1.2 * min(values.min(), 0), 1.2 * max(values.max(), 0))
         shown, found = len(self._main_tracks), len(self._tracks)
         title = "Process" if shown == found else f"Process ({shown} of {found})"
         panel.legend(title=title, loc="upper left", bbox_to_anchor=(1, 1), borderaxespad=0.2)

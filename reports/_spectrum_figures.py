@@ -13,7 +13,7 @@ from ._diagnostic_figures import diagnostic_figures
 from ._drt_panel import draw_drt, named_peaks
 from ._impedance_panels import BODE_HEIGHT, draw_bode, draw_nyquist, draw_residuals
 from ._options import Axis
-from ._panels import Figures, alone, letter
+from ._panels import Figures, alone, legend_above, letter, split
 from ._points import Fitted
 from ._series_figures import series_figures
 from ._style import DOUBLE_COLUMN, SINGLE_COLUMN, literal, new_figure
@@ -40,7 +40,7 @@ def _bode(result: Fitted) -> Figure:
     figure = new_figure(SINGLE_COLUMN, BODE_HEIGHT)
     modulus, phase = figure.subplots(2)
     draw_bode(modulus, phase, result)
-    modulus.legend()
+    legend_above(modulus)
     figure.align_ylabels()
     return figure
 
@@ -48,7 +48,7 @@ def _bode(result: Fitted) -> Figure:
 def _overview(result: Fitted, axis: Axis) -> Figure:
     """The DRT with its numbers beside it, above the data, the fit and what is left over."""
     figure = new_figure(DOUBLE_COLUMN, 6.6)
-    top, bottom = figure.subfigures(2, height_ratios=(2.5, 4.1))
+    top, bottom = split(figure, 2.5, 4.1)
     drt, facts = top.subplots(ncols=2, width_ratios=(2.3, 1))
     panels = bottom.subplot_mosaic("NM;NP;RR")
     draw_drt(drt, result, axis)

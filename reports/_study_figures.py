@@ -5,7 +5,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import groupby, islice
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,7 +16,7 @@ from drtlab.core._study import StudyRow
 
 from ._batch import Batch
 from ._drt_panel import drt_axis, on_axis
-from ._panels import PANEL_HEIGHT, Figures, letter, log_axis, with_unit
+from ._panels import PANEL_HEIGHT, Figures, Style, letter, log_axis, split, with_unit
 from ._study_tables import study_unit
 from ._style import BLACK, DOUBLE_COLUMN, GREY, MARKERS, PALETTE, SHADE, SINGLE_COLUMN, literal, new_figure
 from ._units import scale_for
@@ -46,13 +45,14 @@ def study_figures(batch: Batch[StudyRow]) -> Figures:
 class _Study:
     def __init__(self, batch: Batch[StudyRow]) -> None:
         self.batch = batch
+        self._unit = study_unit(batch)
 
     def overview(self) -> Figure:
         """The ranking, above the first case as the best method solves it."""
         best = next((method for (rule, method), _ in self._ranked if rule != "optimal"), self._ranked[0][0][1])
         rows = next(rows for rows in self._combinations() if self._words(rows[0], _METHOD) == best)
         figure = new_figure(DOUBLE_COLUMN, self._ranking_height + PANEL_HEIGHT + 0.4)
-        top, bottom = figure.subfigures(2, height_ratios=(self._ranking_height, PANEL_HEIGHT + 0.4))
+        top, bottom = split(figure, self._ranking_height, PANEL_HEIGHT + 0.4)
         ranking, (errors, example) = top.subplots(), bottom.subplots(ncols=2)
         self._draw_ranking(ranking)
         _draw_errors(errors, rows)
@@ -91,11 +91,11 @@ class _Study:
 
     def draw_example(self, panel: Axes, rows: Sequence[StudyRow]) -> None:
         axis, truth = self.batch.options.axis, rows[0].gamma_true
-        scale = scale_for(truth, study_unit(self.batch.job))
+        scale = scale_for(truth, self._unit)
         x = on_axis(rows[0].tau, axis)
         panel.fill_between(x, truth / scale.factor, facecolor=SHADE, edgecolor=GREY, linewidth=0.5, label="truth")
         for place, row in enumerate(rows):
-            style = {"color": _colour(row.rule), "linestyle": _DASHES[place % len(_DASHES)], "linewidth": 0.9}
+            style: Style = {"color": _colour(row.rule), "linestyle": _DASHES[place % len(_DASHES)], "linewidth": 0.9}
             panel.plot(x, row.gamma_example / scale.factor, label=row.rule, **style)
         drt_axis(panel, axis)
         # A rule that chose far too small a λ must not flatten the others.
@@ -141,7 +141,7 @@ class _Study:
 
     @property
     def _ranking_height(self) -> float:
-        return 0.85 + 0.19 * len(self._listed)
+        return 1.0 + 0.19 * len(self._listed)
 
     def _draw_ranking(self, panel: Axes) -> None:
         for place, ((rule, _), (p05, p25, median, p75, p95)) in enumerate(self._listed):
@@ -153,7 +153,7 @@ class _Study:
         medians = panel.secondary_yaxis("right")
         medians.set_yticks(places, [f"{errors[2]:.1f}" for _, errors in self._listed])
         medians.tick_params(length=0)
-        log_axis(panel, "x", "Error (%): median, quartiles, 5th to 95th percentile")
+        log_axis(panel, "x", "Error (%)\nmedian, quartiles, 5th to 95th percentile")
         rules = sum(rule != "optimal" for (rule, _), _ in self._ranked)
         notes = [f"The best {_MOST_RANKED} of {rules}."] if rules > _MOST_RANKED else []
         if self._varied & set(_CASE):
@@ -175,7 +175,7 @@ def _draw_errors(panel: Axes, rows: Sequence[StudyRow]) -> None:
     panel.plot(rows[0].lambdas, 100 * rows[0].error_curve, color=BLACK, linewidth=0.9, label="mean error at λ")
     for row in rows:
         marker = "*" if row.rule == "optimal" else MARKERS[_style_number(row.rule) % len(MARKERS)]
-        style: dict[str, Any] = {"color": _colour(row.rule), "markersize": 7 if marker == "*" else 5}
+        style: Style = {"color": _colour(row.rule), "markersize": 7 if marker == "*" else 5}
         panel.axvline(row.lambda_geomean, color=style["color"], linewidth=0.5, linestyle=":")
         panel.plot(row.lambda_geomean, 100 * row.mean_error, marker, markerfacecolor="none", label=row.rule, **style)
     log_axis(panel, "x", "λ")

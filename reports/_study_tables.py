@@ -5,20 +5,24 @@ from functools import partial
 from itertools import repeat
 
 from drtlab.core._fit_result import FitStudyRow
+from drtlab.core._models import PAPER_SETS
 from drtlab.core._study import StudyRow
 
 from ._batch import Batch, Document
 from ._tables import Cell, Cells, Columns, Table, long_table, summary_table
 
 
-def study_unit(job: Document) -> str:
+def study_unit(batch: Batch[StudyRow]) -> str:
     """Simulated truths are in Ω, but a study does not record the unit of a measured cell."""
-    settings = _settings(job)
-    return "Ω" if settings and not settings.get("cell") else "unit of Z"
+    if settings := _settings(batch.job):
+        simulated = not settings.get("cell")
+    else:
+        simulated = all(item.get("set") in PAPER_SETS for item in batch.items())
+    return "Ω" if simulated else "unit of Z"
 
 
-def noise_label(job: Document) -> str:
-    units = {"constant": f" ({study_unit(job)})", "modulus": " (fraction of |Z|)"}
+def noise_label(job: Document, unit: str = "Ω") -> str:
+    units = {"constant": f" ({unit})", "modulus": " (fraction of |Z|)"}
     return "Noise" + units.get(_settings(job).get("noise_model", ""), "")
 
 
@@ -46,9 +50,10 @@ _OUTCOME: Cells[StudyRow] = {
 
 
 def study_tables(batch: Batch[StudyRow]) -> dict[str, Table]:
+    unit = study_unit(batch)
     case: Cells[StudyRow] = {
         "Set": lambda r: r.set,
-        noise_label(batch.job): lambda r: r.noise,
+        noise_label(batch.job, unit): lambda r: r.noise,
         "Quadrature": lambda r: r.quadrature,
         "System": lambda r: r.system,
         "Order": lambda r: r.order,
@@ -64,8 +69,8 @@ def study_tables(batch: Batch[StudyRow]) -> dict[str, Table]:
     example: Columns[StudyRow] = {
         **on_every_row,
         "τ (s)": lambda r: r.tau.tolist(),
-        f"True γ ({study_unit(batch.job)})": lambda r: r.gamma_true.tolist(),
-        f"γ ({study_unit(batch.job)})": lambda r: r.gamma_example.tolist(),
+        f"True γ ({unit})": lambda r: r.gamma_true.tolist(),
+        f"γ ({unit})": lambda r: r.gamma_example.tolist(),
     }
     return {
         "summary": Table("Summary", partial(summary_table, batch, {**case, **_OUTCOME}, "Row")),
