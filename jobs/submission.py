@@ -1,15 +1,12 @@
 """From a request to a committed job."""
 
-import hashlib
 import logging
 import uuid
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict
 
 import sqlalchemy as sa
 
 from drtlab.core._errors import InputError
-from drtlab.core._options import Options
-from drtlab.formats._options import ReadOptions
 from drtlab.store import accounts, chunks, credentials, jobs, results
 from drtlab.store.credentials import Caller
 from drtlab.store.database import Database
@@ -17,43 +14,14 @@ from drtlab.store.errors import NotFound, TooMany
 from drtlab.store.jobs import StoredJob
 
 from .config import Limits, Queue
-from .documents import Document, Labels, Replay
-from .environment import versions
+from .documents import Document, Replay
 from .kind import Plan
 from .registry import KINDS
+from .request import Request
 
 log = logging.getLogger(__name__)
 
 _SAME_REQUEST = ("input_sha256", "settings", "read_options", "derived_from")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Request:
-    """`content` is kept byte for byte. `derived_from` is the id of the job that this one replays or builds on."""
-
-    kind: str
-    settings: Options
-    content: bytes
-    read_options: ReadOptions = field(default_factory=ReadOptions)
-    labels: Labels = field(default_factory=Labels)
-    file_name: str | None = None
-    derived_from: str | None = None
-    is_replay: bool = False
-
-    def record(self) -> Document:
-        """What a job keeps of its request, beside the content."""
-        return {
-            "input_sha256": hashlib.sha256(self.content).hexdigest(),
-            "input_bytes": len(self.content),
-            "file_name": self.file_name,
-            "read_options": self.read_options.model_dump(mode="json", exclude_none=True),
-            "settings": self.settings.model_dump(mode="json"),
-            "seed": getattr(self.settings, "seed", None),
-            "versions": versions(),
-            "derived_from": self.derived_from,
-            "tags": list(dict.fromkeys(self.labels.tags)),
-            "metadata": self.labels.metadata,
-        }
 
 
 def submit(

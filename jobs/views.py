@@ -8,7 +8,7 @@ from drtlab.store.jobs import StoredJob
 
 from .documents import Document, Environment, Job, Labels, Provenance, Replay
 from .registry import KINDS
-from .submission import Request
+from .request import Request
 
 
 def describe(job: StoredJob) -> Job:

@@ -11,7 +11,7 @@ from drtlab.core._options import refuse_unknown
 from drtlab.formats._options import ReadOptions
 from drtlab.jobs.documents import Document, Labels
 from drtlab.jobs.registry import KINDS
-from drtlab.jobs.submission import Request
+from drtlab.jobs.request import Request
 
 from .parameters import as_object, flat_values, json_body, json_object, parse_json, take
 from .waiting import Wait

@@ -14,7 +14,8 @@ from drtlab.core._study_settings import StudySettings, cell_from_result
 from drtlab.formats._options import ReadOptions
 from drtlab.jobs.documents import Document, Labels
 from drtlab.jobs.registry import KINDS
-from drtlab.jobs.submission import Request, submit
+from drtlab.jobs.request import Request
+from drtlab.jobs.submission import submit
 from drtlab.jobs.views import labels_of, request_of
 from drtlab.store import jobs, results
 from drtlab.store.credentials import Caller
