@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import orjson
 
 from drtlab.core._records import from_document
-from drtlab.core._study import StudyRow
 from drtlab.core._study_plan import StudyChunk, plan_study
+from drtlab.core._study_result import StudyRow
 from drtlab.core._study_settings import StudySettings
 
 from .config import Limits
