@@ -14,7 +14,7 @@ import numpy as np
 
 from drtlab.core._records import Vector
 
-from ._errors import MAX_LINES, FormatError, no_impedance, too_large
+from ._errors import MAX_POINTS, FormatError, no_impedance, too_large
 from ._source import Source
 from ._table import CARTESIAN, CONDITIONS, POLAR, Conventions, Metadata, Table, standard_table
 
@@ -90,8 +90,8 @@ def _table(module: _Module, metadata: Metadata) -> Table:
     present = min(rows, (len(module.body) - rows_start) // width)
     if present <= 0:
         raise FormatError("The .mpr file ends before its first row.", remedy="Copy it again from EC-Lab.")
-    if present > MAX_LINES:
-        raise too_large(MAX_LINES, "rows")
+    if present > MAX_POINTS:
+        raise too_large(MAX_POINTS, "rows")
     values: dict[str, Vector] = {
         role: np.ndarray(present, f"<f{_WIDTHS[id_]}", module.body, rows_start + offsets[id_], (width,)).astype(float)
         for id_, role in _ROLES.items()

@@ -11,7 +11,7 @@ import numpy as np
 from drtlab.core._records import Vector
 
 from ._cells import SPACES, Numbers, delimiter_of, looks_numeric, split
-from ._errors import FormatError, printable, quoted
+from ._errors import MAX_POINTS, FormatError, printable, quoted, too_large
 from ._header import Header, Layout
 from ._names import tidy, written_unit
 from ._options import ReadOptions
@@ -20,6 +20,7 @@ from ._units import is_any_unit
 
 _BATCH = 4096
 _SPELLINGS_KEPT = 1000
+_SUMMARIES = ("total", "total:", "sum", "sum:")
 
 
 class Block:
@@ -35,7 +36,7 @@ class Block:
         self._header = headers[0]
         self._delimiter = ""
         self._first_row = self._last_row = ""
-        self._width = 0
+        self._width = self.points = 0
         self._interrupted = self._ended = False
         self._left_out = array("q")
 
@@ -50,29 +51,33 @@ class Block:
         if self._delimiter == SPACES and len(cells) < self._width:
             return False
         rows = [spectrum for spectrum in self._spectra[: len(cells)] if spectrum.has_point(cells)]
+        if rows and cells[0].strip().lower() in _SUMMARIES and self._last_row:
+            return False
         if not rows or (line[-1] != "\n" and self._is_cut_short(cells, rows[-1])):
             return False
         if len(cells) > self._header.width and self._overflows(cells, self._header):
             raise _misfit(number, len(cells), self._header.width)
         for spectrum in rows:
             spectrum.add(number, cells)
+        self.points += len(rows)
+        if self.points > MAX_POINTS:
+            raise too_large(MAX_POINTS, "points")
         self._interrupted = False
         self._last_row = line
         return True
 
     def pass_over(self, number: int, line: str) -> None:
         """Takes notice of a line that is neither a row, nor empty, nor the next header."""
-        if not self._spectra:
-            if len(self._above_rows) < 3:
-                self._above_rows.append(line)
-            return
-        cells = split(line, self._delimiter)
-        keys = [cells[index].strip() for index in self._spectra[0].keys if index < len(cells)]
-        if any(map(looks_numeric, keys)):
+        cells = split(line, self._delimiter or self._header.delimiter)
+        keys = [cells[index].strip() for index in self._header.keys if index < len(cells)]
+        # Before the rows, a number on its own is their count.
+        if any(map(looks_numeric, keys)) and (self._spectra or len(keys) > 1):
             self._left_out.append(number)
+        elif not self._spectra:
+            self._above_rows = [*self._above_rows, line][:3]
         elif any(keys):
             self._interrupted = True
-            names_another_table = len(cells) == self._width and all(keys) and not line.startswith("#")
+            names_another_table = len(cells) == self._width and all(keys) and len(set(keys)) > 1 and line[0] != "#"
             self._ended = self._ended or names_another_table
 
     def tables(self, metadata: Metadata, line_above: str, row_name: str) -> Iterator[Table]:
@@ -114,8 +119,7 @@ class Block:
         for header in self._headers:
             for delimiter in dict.fromkeys((header.delimiter, own_delimiter)):
                 cells = split(line, delimiter)
-                keys = [column.index for column in header.layouts[0].values()][:3]
-                numeric = [index < len(cells) and bool(looks_numeric(cells[index])) for index in keys]
+                numeric = [index < len(cells) and bool(looks_numeric(cells[index])) for index in header.keys]
                 if numeric[0] and sum(numeric) > 1:
                     by_position = SPACES in (delimiter, header.delimiter) and not self._options.columns
                     too_few = by_position and len(cells) < header.width
@@ -128,7 +132,8 @@ class Block:
             raise _misfit(number, len(cells), self._header.width)
         self._first_row = line
         self._width = min(len(cells), self._header.width) if self._delimiter == SPACES else len(cells)
-        self._spectra = [_Rows(self._with_units(layout), self._numbers) for layout in self._header.layouts]
+        batch = max(_BATCH // len(self._header.layouts), 64)
+        self._spectra = [_Rows(self._with_units(layout), self._numbers, batch) for layout in self._header.layouts]
         return True
 
     def _overflows(self, cells: Sequence[str], header: Header) -> bool:
@@ -141,11 +146,11 @@ class Block:
         """The layout, completed from a row of units if one lies between the names and the numbers."""
         for line in self._above_rows:
             spaced = self._delimiter == SPACES
-            cells = split(line.lstrip("#% ") if spaced else line, self._delimiter)
+            cells = split(line.lstrip("#% ") if spaced or line.startswith(("# ", "% ")) else line, self._delimiter)
             if spaced and len(cells) != self._width:
                 continue
             below = {role: cells[column.index] for role, column in layout.items() if column.index < len(cells)}
-            units = {role: written_unit(tidy(cell).lstrip("#% ")) for role, cell in below.items()}
+            units = {role: written_unit(tidy(cell)) for role, cell in below.items()}
             if any(is_any_unit(units.get(role) or "") for role in list(layout)[:3]):
                 return {role: replace(column, unit=column.unit or units.get(role)) for role, column in layout.items()}
         return layout
@@ -164,7 +169,7 @@ class Block:
 class _Rows:
     """The cells of one layout, converted a batch at a time so that few are held as text."""
 
-    def __init__(self, layout: Layout, numbers: Numbers) -> None:
+    def __init__(self, layout: Layout, numbers: Numbers, batch_size: int) -> None:
         indexes = [column.index for column in layout.values()]
         self.layout = layout
         self.keys = indexes[:3]
@@ -173,6 +178,7 @@ class _Rows:
         self.texts: dict[str, list[str]] = {role: [] for role in layout if role in TEXTS}
         self.spelled: dict[tuple[int, int], str] = {}
         self._numbers = numbers
+        self._batch_size = batch_size
         self._pick = itemgetter(*indexes)
         self._needed, self._wanted = max(self.keys) + 1, max(indexes) + 1
         self._batch: list[tuple[str, ...]] = []
@@ -190,7 +196,7 @@ class _Rows:
             cells = cells + [""] * (self._wanted - len(cells))
         self._batch.append(self._pick(cells))
         self.line_numbers.append(number)
-        if len(self._batch) == _BATCH:
+        if len(self._batch) == self._batch_size:
             self.convert()
 
     def convert(self) -> None:

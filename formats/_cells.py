@@ -3,26 +3,30 @@
 import csv
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from drtlab.core._records import Vector
 
 from ._errors import FormatError, quoted
+from ._source import Line
 
 SPACES = " "
 DELIMITERS = ("\t", ";", ",", "|")
 
 # Wider than what converts, so that a row with 1.5k or 12 Ω in it is refused and not passed over as text.
 looks_numeric = re.compile(
-    r"\s*+'?[-+−–]? ?(?:[.,]?\d[\d.,'’ \xa0\u202f\u2009]*+(?:[ed][-+−]?\d*+)?+ ?[a-zµμω]{0,4}+(?:\s*+#.*+)?"
+    r"\s*+'?[-+−–－＋]? ?(?:[.,]?\d[\d.,．'’ \xa0\u202f\u2009]*+(?:[ed][-+−－]?\d*+)?+ ?[a-zµμω]{0,4}+(?:\s*+#.*+)?"
     r"|nan|inf(?:inity)?|∞)\s*+",
     re.IGNORECASE,
 ).fullmatch
 
 _SPACED_CELL = re.compile(r'"([^"]*+)"|([^ \t\n]++)')
-_SPELLINGS = str.maketrans("−–dD", "--ee", "'’\xa0\u202f\u2009")
+_OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*+$')
+_MOST_BREAKS = 20
+_SEPARATING_COMMA = re.compile(r'[\s"],|,[\s"]|,[^\s,]*+,')
+_SPELLINGS = str.maketrans("−–－＋．dD", "---+.ee", "'’\xa0\u202f\u2009")
 _SPACE_IN_NUMBER = re.compile(r"(?<=\d) (?=\d{3}(?!\d))|(?<=^-) |\s#.*")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})++") for mark in ".,"}
 # A mark is surely decimal if no other follows, and it does not stand between one to three digits and three more.
@@ -49,13 +53,31 @@ def split(line: str, delimiter: str) -> list[str]:
     return cells[0].split(delimiter) if len(cells) == 1 else cells
 
 
+def join_quoted(lines: Iterable[Line]) -> Iterator[Line]:
+    """Puts together the lines of a row in which a quoted cell has line breaks."""
+    held: list[Line] = []
+    for line in lines:
+        text = line[1]
+        toggles = '"' in text and text.count('"') % 2
+        if not held and not (toggles and _OPEN_QUOTE.search(text)):
+            yield line
+            continue
+        held.append(line)
+        if toggles and len(held) > 1:
+            yield held[0][0], " ".join(part.rstrip("\n") for _, part in held) + "\n"
+            held = []
+        elif len(held) > _MOST_BREAKS:
+            yield from held
+            held = []
+    yield from held
+
+
 def delimiter_of(row: str) -> str:
     """What separates the cells in a row of numbers."""
     for delimiter in ("\t", ";", "|"):
         if delimiter in row.strip():
             return delimiter
-    words = row.split()
-    return SPACES if len(words) > 1 and not re.search(r',\s|\s,|",|,"|,.*,', max(words, key=len) + " ") else ","
+    return SPACES if len(row.split()) > 1 and not _SEPARATING_COMMA.search(row.strip()) else ","
 
 
 class Numbers:

@@ -20,9 +20,10 @@ def recognizes(source: Source) -> bool:
 def read(source: Source) -> list[Table]:
     start = _START.match(source.head)
     announced = int(start[1]) if start else 0
-    (table,) = read_headed(_rows(source, announced), source.options, Conventions(standard=True))
-    found = len(table.values["frequency"])
-    return [table.described({}, [f"The file ends after {found} of its {announced} points."] * (found < announced))]
+    tables = read_headed(_rows(source, announced), source.options, Conventions(standard=True))
+    found = sum(len(table.values["frequency"]) for table in tables)
+    notes = [f"The file ends after {found} of its {announced} points."] if found < announced else []
+    return [table.described({}, notes) for table in tables]
 
 
 def _rows(source: Source, count: int) -> Iterator[Line]:

@@ -3,6 +3,7 @@
 from drtlab.core._errors import InputError
 
 MAX_LINES = 3_000_000
+MAX_POINTS = 3_000_000
 MAX_LINE_LENGTH = 200_000
 MAX_COLUMNS = 2_000
 MAX_SPECTRA = 20_000

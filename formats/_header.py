@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ._cells import DELIMITERS, SPACES, split
 from ._errors import MAX_COLUMNS, FormatError, quoted
@@ -26,6 +27,10 @@ class Header:
     delimiter: str
     width: int
     layouts: tuple[Layout, ...]
+
+    @cached_property
+    def keys(self) -> list[int]:
+        return [column.index for column in self.layouts[0].values()][:3]
 
 
 def read_headers(line: str, chosen: Sequence[ChosenColumn]) -> list[Header]:
@@ -101,7 +106,8 @@ def _layouts(found: dict[str, list[Column]]) -> tuple[Layout, ...]:
             break
     else:
         return ()
-    if not len(frequencies) == len(firsts) == len(seconds):
+    # Our own export has a pair of columns for each unit, of which each spectrum fills one.
+    if not len(frequencies) == len(firsts) == len(seconds) and "spectrum" not in found:
         frequencies, firsts, seconds = _alike(frequencies), _alike(firsts), _alike(seconds)
     if len(frequencies) == 1:
         frequencies *= len(firsts)

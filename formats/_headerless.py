@@ -38,7 +38,7 @@ def read_headerless(lines: Iterable[Line], options: ReadOptions, row_name: str) 
     delimiter = delimiter_of(first_rows[0][1])
     cells = split(first_rows[0][1], delimiter)
     numeric = [index for index, cell in enumerate(cells) if looks_numeric(cell)]
-    names, units_rows = _names_above(above, delimiter, len(cells), numeric)
+    names, between = _names_above(above, delimiter, len(cells), numeric)
     if options.columns:
         chosen = chosen_columns(options.columns)
     elif names or len(numeric) < 3:
@@ -51,8 +51,8 @@ def read_headerless(lines: Iterable[Line], options: ReadOptions, row_name: str) 
     tables = []
     if layout:
         block = Block([Header(delimiter, len(cells), (layout,))], options, Conventions())
-        for line in units_rows:
-            block.pass_over(0, line)
+        for number, line in between:
+            block.pass_over(number, line)
         for number, line in chain(first_rows, filled):
             if not block.take(number, line):
                 block.pass_over(number, line)
@@ -63,9 +63,9 @@ def read_headerless(lines: Iterable[Line], options: ReadOptions, row_name: str) 
     return tables[0] if options.columns else _assign_roles(tables[0], has_more_columns=len(numeric) > 3)
 
 
-def _find_start(lines: Iterator[Line]) -> tuple[list[str], list[Line]]:
+def _find_start(lines: Iterator[Line]) -> tuple[list[Line], list[Line]]:
     """The last lines of text, and the first rows of numbers. One row alone could be a line of settings."""
-    above: deque[str] = deque(maxlen=2)
+    above: deque[Line] = deque(maxlen=2)
     rows: list[Line] = []
     shape: list[bool] = []
     for number, line in islice(lines, _LONGEST_PREAMBLE):
@@ -74,12 +74,12 @@ def _find_start(lines: Iterator[Line]) -> tuple[list[str], list[Line]]:
         if sum(numeric) < max(2, len(cells) / 2):
             if len(rows) > 1:
                 return list(above), [*rows, (number, line)]
+            above.extend([*rows, (number, line)])
             rows = []
-            above.append(line)
             continue
         # A first row with a gap is still a row: only a line that is clearly of another kind is passed over.
         if len(rows) == 1 and abs(len(numeric) - len(shape)) > 1:
-            rows = []
+            above.append(rows.pop())
         rows.append((number, line))
         shape = numeric
         if len(rows) == 3:
@@ -92,14 +92,15 @@ def _find_start(lines: Iterator[Line]) -> tuple[list[str], list[Line]]:
     return list(above), rows
 
 
-def _names_above(above: list[str], delimiter: str, width: int, numeric: list[int]) -> tuple[list[str], list[str]]:
-    """The names over the numbers, if a line has one for most columns, and the lines between it and the numbers."""
-    for position, line in enumerate(above):
+def _names_above(above: list[Line], delimiter: str, width: int, numeric: list[int]) -> tuple[list[str], list[Line]]:
+    """The names over the numbers, if a line has one for most columns, and the lines that follow it."""
+    for position, (_, line) in enumerate(above):
         for kind, names in name_splits(line):
-            same_shape = len(names) == width or (kind == delimiter != SPACES and len(names) > numeric[-1])
-            if same_shape and sum(bool(names[index].strip()) for index in numeric) >= min(3, len(numeric)):
-                return names, above[position + 1 :]
-    return [], []
+            if len(names) == width or (kind == delimiter != SPACES and len(names) > numeric[-1]):
+                words = [names[index] for index in numeric if names[index].strip() and not looks_numeric(names[index])]
+                if len(words) >= min(3, len(numeric)):
+                    return names, above[position + 1 :]
+    return [], above
 
 
 def _counts_rows(rows: Sequence[Line], delimiter: str, index: int) -> bool:
@@ -166,7 +167,7 @@ def _best_reading(values: list[Vector], at: int, even: bool, strict: bool) -> _R
         mostly_positive = np.mean(a > 0) > 0.7
         if mostly_positive or not readings:
             readings.append(({"frequency": at, "real": first, "imag": second}, None))
-            fits.append(misfits(values[at], a + 1j * b))
+            fits.append(misfits(values[at], np.asarray(a + 1j * b, complex)))
         for unit, half_turn in (("deg", 180), ("rad", math.pi)):
             if not (a < 0).any() and not (np.abs(b) > half_turn).any():
                 readings.append(({"frequency": at, "modulus": first, "phase": second}, unit))

@@ -1,8 +1,11 @@
 """Files that no reader takes, and what to tell their sender."""
 
+import re
+
 from ._errors import FormatError
 from ._source import Source
 
+_CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
 _AS_TABLE = "Save it as .xlsx or CSV."
 _EXPORT = "Export the measurement as a table of frequency, real part and imaginary part."
 _UNPACK = "Unpack it, and choose the files in it."
@@ -20,7 +23,9 @@ _KINDS = (
 
 def is_text(source: Source) -> bool:
     # A writer that crashed may have left NUL bytes at the end.
-    return not source.data.startswith(tuple(kind[0] for kind in _KINDS)) and "\0" not in source.head[:512].rstrip("\0")
+    start = source.head[:512].rstrip("\0")
+    is_binary = len(_CONTROL.findall(start)) > len(start) / 25
+    return not is_binary and not source.data.startswith(tuple(kind[0] for kind in _KINDS))
 
 
 def refusal(source: Source) -> FormatError:

@@ -57,7 +57,7 @@ def _has_failed(item: object) -> bool:
 
 
 def _table(item: dict[str, object], place: str) -> Table:
-    is_result = "fit_real" in item
+    is_result = "fit_real" in item or "status" in item
     for name in () if is_result else item:
         if name not in _KEYS:
             near = get_close_matches(name[:60], _KEYS, n=1)

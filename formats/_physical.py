@@ -36,7 +36,7 @@ class Conversion:
         if self._is_negated(table.columns[table.roles[2]]):
             self.impedance = self.impedance.conj()
         if self._assumed:
-            self.notes.insert(0, f"The file does not state every unit: {' and '.join(self._assumed)} was assumed.")
+            self.notes.insert(0, f"Units that the file does not state were assumed: {', '.join(self._assumed)}.")
 
     def _unit(self, column: Column, option: str) -> Unit | None:
         """The unit that the option or else the file gives, if any."""

@@ -43,6 +43,7 @@ READERS: Mapping[str, Reader] = {
     "xlsx": Reader(_workbook.recognizes, _workbook.read),
     "palmsens-session": Reader(_palmsens.recognizes, _palmsens.read, has_columns=False),
     "json": Reader(_own_json.recognizes, _own_json.read, has_columns=False),
+    "drtlab-csv": _vendor(_vendor_tables.EXPORT),
     "gamry": Reader(_gamry.recognizes, _gamry.read),
     "biologic-text": Reader(_biologic_text.recognizes, _biologic_text.read),
     "zplot": Reader(_zplot.recognizes, _zplot.read),

@@ -102,6 +102,8 @@ def _code_page(head: bytes) -> str:
         return "cp1252"
     if ohm := _OHM_AS_UNIT.search(head):
         return _OHM_SIGNS[ohm[1]]
+    if re.search(rb"\xce\xa9|\xe2\x84\xa6|\xc2[\xb0\xb2\xb5]", head):  # Ω, °, ² or µ amid a few stray bytes
+        return "utf-8"
     # Western text has its accents one or two at a time, and detectors often mistake so few.
     if not re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x9f].){3}", head):
         return "cp1252"

@@ -14,7 +14,7 @@ from ._dates import timestamp
 from ._errors import FormatError, no_impedance, printable, quoted
 from ._options import ReadOptions
 from ._physical import Conversion
-from ._sweeps import Rows, group_by, main_stretch, split_sweeps
+from ._sweeps import Rows, group_by, has_repeats, main_stretch, split_sweeps
 from ._table import CONDITIONS, Metadata, Table
 from ._units import Unit, parse_unit
 
@@ -73,14 +73,14 @@ def _divide(table: Table, rows: Rows, notes: list[str]) -> list[Rows]:
         if left := len(rows) - len(main):
             notes.append(f"The lead-in of {left} points, outside the sweep between the end frequencies, was left out.")
         return [main]
+    if "spectrum" in table.texts:
+        return [rows[group] for group in group_by(_labels(table, "spectrum", rows))]
     groups = [rows]
-    for role in ("spectrum", "label"):
-        if role in table.texts:
-            labels = _filled_down([table.texts[role][row] for row in rows.tolist()])
-            # A column named "sample" may just count the rows.
-            if role == "spectrum" or len(set(labels)) <= len(rows) / 3:
-                groups = [rows[group] for group in group_by(labels)]
-                break
+    # A column named "sample" may just count the rows, and one mistyped label does not make another spectrum.
+    if "label" in table.texts and len(set(labels := _labels(table, "label", rows))) <= len(rows) / 3:
+        labelled = [rows[group] for group in group_by(labels)]
+        if min(map(len, labelled)) >= 3 or has_repeats(frequency[rows]):
+            groups = labelled
     sweeps = []
     for group in groups:
         parts, note = split_sweeps(frequency[group])
@@ -90,10 +90,10 @@ def _divide(table: Table, rows: Rows, notes: list[str]) -> list[Rows]:
     return sweeps
 
 
-def _filled_down(labels: list[str]) -> list[str]:
-    """People write a label on the first of its rows alone."""
+def _labels(table: Table, role: str, rows: Rows) -> list[str]:
+    """People may write a label on the first of its rows alone."""
     last = ""
-    return [last := label or last for label in labels]
+    return [last := table.texts[role][row] or last for row in rows.tolist()]
 
 
 def _fault(table: Table, row: int, role: str) -> FormatError:

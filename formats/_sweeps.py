@@ -19,6 +19,8 @@ Rows = NDArray[np.intp]
 # Measured frequencies differ a little from the set ones.
 _SAME = 1e-3
 _NO_STEP = 1e-4
+_REPEATS = "Frequencies repeat, but not as separate sweeps; all were read as one spectrum."
+_THERE_AND_BACK = "The frequency runs there and back; each direction was read as a spectrum."
 
 
 def split_sweeps(frequency: Vector) -> tuple[list[Rows], str | None]:
@@ -30,12 +32,9 @@ def split_sweeps(frequency: Vector) -> tuple[list[Rows], str | None]:
     moves = np.flatnonzero(np.abs(steps) > _NO_STEP)
     rising = steps[moves] > 0
     turns = np.flatnonzero(rising[1:] != rising[:-1]) + 1
-    if not len(turns):
-        return [everything], None
     # In shuffled rows, two steps in three turn round.
-    if len(turns) > 0.45 * len(moves) and not _is_periodic(x):
-        repeats = np.count_nonzero(np.diff(np.sort(x)) == 0) > len(x) / 4
-        return [everything], "The frequencies repeat in no order; all were read as one spectrum." if repeats else None
+    if not len(turns) or _is_one_grid(x) or (len(turns) > 0.45 * len(moves) and not _is_periodic(x)):
+        return [everything], _REPEATS if has_repeats(x) else None
     if len(turns) > 2 * MAX_SPECTRA:
         raise too_large(MAX_SPECTRA, "spectra")
     starts, turned_back = [0], False
@@ -46,8 +45,11 @@ def split_sweeps(frequency: Vector) -> tuple[list[Rows], str | None]:
             starts.append(start)
             turned_back = turned_back or (last[-1] - last[0]) * (run[-1] - run[0]) < 0
     edges = [0, *valid[starts[1:]].tolist(), len(frequency)]
-    note = "The frequency runs there and back; each direction was read as a spectrum." if turned_back else None
-    return [everything[start:end] for start, end in pairwise(edges)], note
+    return [everything[start:end] for start, end in pairwise(edges)], _THERE_AND_BACK if turned_back else None
+
+
+def has_repeats(frequency: Vector) -> bool:
+    return bool(np.count_nonzero(np.diff(np.sort(frequency)) == 0) > len(frequency) / 4)
 
 
 def group_by(labels: Sequence[str]) -> list[Rows]:
@@ -77,6 +79,12 @@ def _runs(steps: Vector, moves: Rows, turns: Rows) -> list[int]:
         repeated = turn not in single and turn < len(moves) - 1 and abs(steps[step - 1]) <= _NO_STEP
         starts.append(step if repeated else step + 1)
     return starts
+
+
+def _is_one_grid(x: Vector) -> bool:
+    """Whether the frequencies, in whatever order, are the even steps of a single sweep."""
+    steps = np.diff(np.sort(x))
+    return bool(steps.min() > 0.7 * steps.max())
 
 
 def _is_periodic(x: Vector) -> bool:

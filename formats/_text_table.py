@@ -2,13 +2,13 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 
 from ._block import Block
-from ._cells import looks_numeric
-from ._errors import MAX_SPECTRA, FormatError, printable, quoted, too_large
+from ._cells import join_quoted
+from ._errors import MAX_POINTS, MAX_SPECTRA, FormatError, printable, quoted, too_large
 from ._header import Header, mentions_frequency, read_headers
 from ._headerless import read_headerless
+from ._names import tidy
 from ._options import ReadOptions, chosen_columns
 from ._source import Line, Source
 from ._table import Conventions, Metadata, Table
@@ -22,44 +22,55 @@ _HEADER_TEXT = 1_000_000
 
 
 def read(source: Source) -> list[Table]:
-    return read_table(source.lines, source.options)
+    return read_table(source.lines, source.options, Conventions())
 
 
-def read_table(lines: Callable[[], Iterable[Line]], options: ReadOptions, row_name: str = LINE) -> list[Table]:
-    """The tables under headers, or else the one table without a header."""
-    tables = read_headed(lines(), options, Conventions(), _title, row_name)
-    if len(tables) == 1:
-        return [replace(tables[0], metadata={})]
-    return tables or [read_headerless(lines(), options, row_name)]
-
-
-def read_headed(
-    lines: Iterable[Line],
+def read_table(
+    lines: Callable[[], Iterable[Line]],
     options: ReadOptions,
     conventions: Conventions,
-    describe: Describe = lambda _: {},
+    describe: Describe | None = None,
     row_name: str = LINE,
 ) -> list[Table]:
-    tables: list[Table] = []
-    empty_header = None
-    for number, block, above in _blocks(lines, options, conventions):
-        found = list(block.tables(describe("\n".join(above)), above[-1] if above else "", row_name))
-        tables += found
-        if not found:
-            empty_header = number
-        if len(tables) > MAX_SPECTRA:
-            raise too_large(MAX_SPECTRA, "spectra")
-    if empty_header and not tables:
-        raise FormatError(
-            f"The file holds no impedance values: line {empty_header} names the columns, but no numbers follow."
-        )
-    if options.columns and not tables and conventions != Conventions():
+    """The tables under headers, or else the one table without a header."""
+    tables = _read_blocks(join_quoted(lines()), options, conventions, describe, row_name)
+    return tables or [read_headerless(join_quoted(lines()), options, row_name)]
+
+
+def read_headed(lines: Iterable[Line], options: ReadOptions, conventions: Conventions) -> list[Table]:
+    """The tables of a format that always has a header; none if the file holds no impedance."""
+    tables = _read_blocks(lines, options, conventions, lambda _: {}, LINE)
+    if options.columns and not tables:
         raise FormatError(
             f"No table in the file has the columns {quoted(options.columns)}.",
             field="columns",
             remedy="Check them against the header, or leave the option out.",
         )
     return tables
+
+
+def _read_blocks(
+    lines: Iterable[Line], options: ReadOptions, conventions: Conventions, describe: Describe | None, row_name: str
+) -> list[Table]:
+    tables: list[Table] = []
+    titles: list[Metadata] = []
+    blocks = points = empty_header = 0
+    for number, block, above in _blocks(lines, options, conventions):
+        line_above = above[-1] if above else ""
+        found = list(block.tables(describe("\n".join(above)) if describe else {}, line_above, row_name))
+        tables += found
+        titles += [_title(line_above)] * len(found)
+        blocks += bool(found)
+        points += block.points
+        empty_header = empty_header if found else number
+        if len(tables) > MAX_SPECTRA or points > MAX_POINTS:
+            raise too_large(MAX_POINTS, "points") if points > MAX_POINTS else too_large(MAX_SPECTRA, "spectra")
+    if empty_header and not tables:
+        cause = f"The file holds no impedance values: line {empty_header} names the columns, but no points follow."
+        raise FormatError(cause)
+    if describe or blocks == 1:
+        return tables
+    return [table.described(title) for table, title in zip(tables, titles, strict=True)]
 
 
 def _blocks(
@@ -92,16 +103,18 @@ def _blocks(
 class _HeaderFinder:
     def __init__(self, options: ReadOptions) -> None:
         self._chosen = chosen_columns(options.columns) if options.columns else []
-        self._names = [choice.where.casefold() for choice in self._chosen if isinstance(choice.where, str)]
+        names = [choice.where for choice in self._chosen if isinstance(choice.where, str)]
+        # Quotes in a name may be doubled in the file.
+        self._name = max((part for name in names for part in tidy(name).casefold().split("'")), key=len, default="")
         self._tried: dict[str, list[Header]] = {}
         self._allowance = _HEADER_TEXT
         self._found = 0
 
     def find(self, line: str) -> list[Header]:
         if line not in self._tried:
-            if not (self._names[0][:1] in line.casefold() if self._names else mentions_frequency(line)):
+            if not (self._name in tidy(line).casefold() if self._name else mentions_frequency(line)):
                 return []
-            if looks_numeric(line.lstrip()[:1]) and looks_numeric(line.rstrip()[-1:]) and not self._names:
+            if sum(map(line.count, "0123456789")) > 0.4 * len(line):
                 return []
             self._allowance -= len(line) + 20
             if self._allowance < 0:
@@ -113,7 +126,7 @@ class _HeaderFinder:
         return self._tried[line]
 
 
-def _title(above: str) -> Metadata:
+def _title(line: str) -> Metadata:
     """Where a file has several tables, the line above each tells them apart."""
-    title = printable(above.rpartition("\n")[2].strip('#,;\t" '))
+    title = printable(line.strip('#,;\t" '))
     return {"label": title} if title else {}

@@ -1,4 +1,4 @@
-"""Vendors whose files are plain tables, and what each settles that its header does not say."""
+"""Programs whose files are plain tables, and what each settles that its header does not say."""
 
 import re
 from collections.abc import Callable
@@ -8,18 +8,17 @@ from ._dates import timestamp
 from ._errors import printable
 from ._source import Source
 from ._table import Conventions, Metadata, Table
-from ._text_table import Describe, read_headed, read_table
+from ._text_table import Describe, read_table
 
 
 @dataclass(frozen=True)
 class VendorTable:
     recognizes: Callable[[Source], bool]
     conventions: Conventions
-    describe: Describe = lambda _: {}
+    describe: Describe | None = None
 
     def read(self, source: Source) -> list[Table]:
-        tables = read_headed(source.lines(), source.options, self.conventions, self.describe)
-        return tables or read_table(source.lines, source.options)
+        return read_table(source.lines, source.options, self.conventions, self.describe)
 
 
 def _has(*marks: str) -> Callable[[Source], bool]:
@@ -55,6 +54,7 @@ _STANDARD = Conventions(standard=True)
 
 CHI = VendorTable(_has("Instrument Model:", "Data Source:"), _STANDARD, _describe_chi)
 DIGATRON = VendorTable(_has("Zreal1", "ActFreq"), Conventions(dc_rows=True, assumed_unit="mΩ"))
+EXPORT = VendorTable(_starts(r"Spectrum.Frequency \(Hz\).*Fit Z'"), _STANDARD)
 FRA = VendorTable(_has("Procedure :", "-Z''/Ohm"), _STANDARD, _describe_fra)
 PARSTAT = VendorTable(_has("Frequency (Hz)\tZre (ohms)\tZim (ohms)"), Conventions(standard=True, dc_rows=True))
 POWERSUITE = VendorTable(_starts(r"Frequency\t Zre\t Zimg\s"), _STANDARD)

@@ -11,11 +11,12 @@ from typing import IO, TYPE_CHECKING, cast
 
 from ._errors import MAX_COLUMNS, MAX_LINES, FormatError, NoSpectrumError, printable, quoted, too_large
 from ._source import Line, Source
-from ._table import Table
+from ._table import Conventions, Table
 from ._text_table import read_table
 
 if TYPE_CHECKING:
     from openpyxl.worksheet._read_only import ReadOnlyWorksheet
+    from openpyxl.worksheet.worksheet import Worksheet
 
 _MAX_UNPACKED = 200_000_000
 # Sheets of numbers pack about 5 to 1. So that a small file cannot cause much work, none may unpack 50 to 1.
@@ -41,7 +42,8 @@ def read(source: Source) -> list[Table | FormatError]:
             continue
         row_name = f"Sheet {quoted(name).replace('{', '{{').replace('}', '}}')}, row {{row}}: “{{column}}”"
         try:
-            tables = read_table(partial(book.lines, sheet), source.options, row_name)
+            conventions = Conventions(standard=book.is_our_export)
+            tables = read_table(partial(book.lines, sheet), source.options, conventions, row_name=row_name)
             found += [table.described({"sheet": printable(name)}) for table in tables]
         except FormatError as error:
             if book.failure:
@@ -76,12 +78,13 @@ class _Workbook:
         except Exception as error:
             raise self._fail(error) from None
         self._sheets = {sheet.title: cast("ReadOnlyWorksheet", sheet) for sheet in reader.wb.worksheets}
+        # Its other sheets hold results.
+        self.is_our_export = {"Fit", "Summary", "Provenance"} <= self._sheets.keys()
 
     def chosen_sheets(self, choice: str | None) -> "dict[str, ReadOnlyWorksheet]":
         names = list(self._sheets)
         if choice is None:
-            # In our own export, the other sheets hold results.
-            chosen = ["Fit"] if {"Fit", "Summary", "Provenance"} <= set(names) else names
+            chosen = ["Fit"] if self.is_our_export else names
         else:
             chosen = [name for name in names if name.casefold() == choice.casefold()]
             if not chosen and choice.isdecimal():
@@ -95,7 +98,7 @@ class _Workbook:
         # Some programs record a size that is too small, and openpyxl would stop there.
         sheet.reset_dimensions()
         try:
-            for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
+            for number, row in enumerate(cast("Worksheet", sheet).iter_rows(values_only=True), 1):
                 self._rows += 1
                 self._cells += len(row)
                 if self._rows > MAX_LINES or self._cells > _MAX_CELLS:

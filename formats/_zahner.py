@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from ._errors import MAX_LINES, FormatError, printable, too_large
+from ._errors import MAX_POINTS, FormatError, printable, too_large
 from ._source import Source
 from ._table import Conventions, Metadata, Table, standard_table
 
@@ -26,8 +26,8 @@ def read(source: Source) -> list[Table]:
     present = min(count, stored - 2 * count)
     if present <= 0:
         raise FormatError("The Zahner file ends before its phases, or is not an impedance spectrum (.ism).")
-    if present > MAX_LINES:
-        raise too_large(MAX_LINES, "points")
+    if present > MAX_POINTS:
+        raise too_large(MAX_POINTS, "points")
     numbers = np.frombuffer(data, ">f8", min(stored, 4 * count), _ARRAYS_START).astype(float)
     frequency, modulus, phase, seconds = (numbers[part * count :][:present] for part in range(4))
     if np.mean((frequency > 1e-8) & (frequency < 1e10) & (modulus > 0) & (np.abs(phase) < 7)) < 0.8:

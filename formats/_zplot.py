@@ -14,7 +14,7 @@ from ._table import Conventions, Table
 from ._text_table import read_headed
 
 _SIGNATURE = re.compile(r'"?(?:ZPLOT\d* ASCII|(?:ZPlotW?|Z60W|ZView[\w ]{0,20}) Data File)', re.IGNORECASE)
-_NAMES = re.compile(r"Freq(?:uency)? ?\(Hz\)", re.IGNORECASE)
+_NAMES = re.compile(r"Freq(?:uency)? ?\(Hz\).{0,80}Z'", re.IGNORECASE)
 _UNIT = re.compile(r"Z'(?:\(a\))? ?(\([^()]{1,20}\))")
 
 
