@@ -1,5 +1,7 @@
 """A job as users see it, in the API, in exports and from the local commands."""
 
+import math
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, Any, Literal
@@ -29,6 +31,16 @@ class Labels(Options):
     metadata: dict[Tag, _Value] = Field(
         default_factory=dict, max_length=100, description="The caller's own facts, such as sample or temperature."
     )
+
+
+def number_or_text(text: str) -> float | str:
+    """A number only if nothing is lost by it: the sample 007 stays text."""
+    for number in (int, float):
+        with suppress(ValueError, OverflowError):
+            value: float = number(text)
+            if str(value) == text and math.isfinite(value) and abs(value) <= 2**53:
+                return value
+    return text
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,5 @@
 """A POST as a job request: a raw file, a multipart form or JSON, with settings and labels from wherever they are."""
 
-import math
 import re
 from contextlib import suppress
 
@@ -9,7 +8,7 @@ from flask import request
 from drtlab.core._errors import InputError
 from drtlab.core._options import refuse_unknown
 from drtlab.formats._options import ReadOptions
-from drtlab.jobs.documents import Document, Labels
+from drtlab.jobs.documents import Document, Labels, number_or_text
 from drtlab.jobs.registry import KINDS
 from drtlab.jobs.request import Request
 
@@ -91,15 +90,5 @@ def _labels(values: Document, body: Document) -> Labels:
     metadata = as_object(in_body.get("metadata", {}), "metadata")
     metadata |= json_object(in_query.get("metadata", "{}"), "metadata")
     for name in [name for name in values if name.startswith("metadata.")]:
-        metadata[name.removeprefix("metadata.")] = _number_or_text(values.pop(name))
+        metadata[name.removeprefix("metadata.")] = number_or_text(values.pop(name))
     return Labels.model_validate(in_body | in_query | {"metadata": metadata})
-
-
-def _number_or_text(text: str) -> float | str:
-    """A number only if nothing is lost by it: the sample 007 stays text."""
-    for number in (int, float):
-        with suppress(ValueError, OverflowError):
-            value: float = number(text)
-            if str(value) == text and math.isfinite(value) and abs(value) <= 2**53:
-                return value
-    return text
