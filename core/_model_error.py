@@ -128,8 +128,8 @@ def _integral(model: Model, omega: Vector, start: float, end: float) -> ComplexV
     half = (end - start) / panels / 2
     roots, weights = special.roots_legendre(16)
     centres = np.linspace(start + half, end - half, panels)
-    z: ComplexVector = sum(half * weights @ _integrand(model, omega, centre + half * roots) for centre in centres)
-    return z
+    parts = (half * weights @ _integrand(model, omega, centre + half * roots) for centre in centres)
+    return sum(parts, np.zeros(len(omega), dtype=complex))
 
 
 def _largest_curvatures(model: Model, omega: Vector, nodes: Vector) -> ComplexVector:
