@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .flags import AsJson
 from .installation import DataDir, configuration, opened
 
 if TYPE_CHECKING:
@@ -18,7 +19,6 @@ commands.add_typer(users, name="user", help="Add and list users.", rich_help_pan
 commands.add_typer(projects, name="project", help="Shared projects and their members.", rich_help_panel="Administer")
 commands.add_typer(tokens, name="token", help="Make, list and revoke tokens.", rich_help_panel="Administer")
 
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
 
 
 @contextmanager

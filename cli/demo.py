@@ -2,17 +2,21 @@
 
 from importlib.resources import files
 
-import httpx
+from .exits import explain
+from .terminal import complain, say
 
 
 def run_demo(address: str, token: str) -> None:
+    from drtlab.client import Client
+
+    from .report import Report
+
     example = files("drtlab.service") / "static/examples/simulated-cell.csv"
-    answer = httpx.post(
-        f"{address}/api/v1/inversions",
-        params={"wait": 600, "name": example.name},
-        content=example.read_bytes(),
-        headers={"Authorization": f"Bearer {token}"},
-        timeout=None,
-        trust_env=False,
-    )
-    print(answer.json()["result"]["verdict"]["summary"], flush=True)
+    try:
+        with Client(address, token) as client, Report() as report:
+            job = client.wait(client.submit(example.read_bytes(), name=example.name))
+            say()
+            report.fetch(client, example.name, job)
+            report.finish()
+    except Exception as error:
+        complain(f"The demo did not run. {explain(error)[0]}")

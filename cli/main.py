@@ -2,13 +2,13 @@
 
 import os
 import sys
-from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
-from . import accounts, operate, serve
+from . import accounts, analyze, jobs, operate, serve, study, submit, watch
 from .exits import explain
+from .terminal import complain, survive_any_encoding
 
 app = typer.Typer(
     help="The distribution of relaxation times (DRT) from impedance spectra.",
@@ -16,12 +16,14 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for module in (serve, accounts, operate):
+for module in (analyze, study, submit, watch, jobs, serve, accounts, operate):
     app.add_typer(module.commands)
 
 
 def _print_version(wanted: bool) -> None:
     if wanted:
+        from importlib.metadata import version
+
         print(f"drtlab {version('drtlab')}")
         raise typer.Exit
 
@@ -39,9 +41,10 @@ def main() -> None:
     # The matrices are small, processes share the cores, and the last bits of a result depend on the thread count.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ[variable] = "1"
+    survive_any_encoding()
     try:
         app()
     except Exception as error:
         message, code = explain(error)
-        print(f"drtlab: {message}", file=sys.stderr)
+        complain(message)
         sys.exit(code)

@@ -1,0 +1,136 @@
+"""The commands that read and analyze files on this machine."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from drtlab.core._errors import InputError
+from drtlab.formats._options import ReadOptions
+
+from . import shared_flags as shared
+from .exits import Exit, explain
+from .flags import AsJson, Flags, Given, merged, split, with_flags
+from .terminal import Styled, complain, say, say_json, say_table, say_wrapped
+
+if TYPE_CHECKING:
+    from drtlab.core import Spectrum
+
+commands = typer.Typer()
+
+_POINTS_AT_EACH_END = 3
+_MOST_SPECTRA_IN_FULL = 2
+
+
+def _add_command(name: str, kind: shared.FileKind, summary: str) -> None:
+    model = shared.FILE_KINDS[kind]
+
+    @commands.command(name, help=summary, rich_help_panel=shared.HERE, no_args_is_help=True)
+    @with_flags
+    def analyze(
+        paths: shared.Inputs,
+        *,
+        as_json: AsJson = False,
+        details: shared.Details = False,
+        patterns: shared.Patterns = None,
+        workers: shared.Workers = None,
+        out: shared.Out = None,
+        formats: shared.Formats = None,
+        exporting: shared.Exporting,
+        settings_file: shared.SettingsFile = None,
+        given: Annotated[Given, Flags(model, "Settings")],
+        reading: shared.Reading,
+        tags: shared.Tags = None,
+        metadata: shared.Metadata = None,
+    ) -> None:
+        settings, options = model.model_validate(merged(settings_file, given)), ReadOptions.model_validate(reading)
+        labels, exports = shared.labels_of(None, None, tags, metadata), shared.exports_of(out, formats, exporting)
+
+        from .folders import OutFolder, find_inputs
+        from .here import file_request, run_here
+        from .report import ALL_INPUTS, Report
+
+        inputs = find_inputs(paths, split(patterns), out)
+        folder = OutFolder.prepared(out, exports)
+        *stems, overview = folder.stems(inputs, ALL_INPUTS) if folder else [""]
+        requests = [partial(file_request, kind, settings, options, labels, file) for file in inputs]
+        with Report(as_json=as_json, details=details) as report:
+            run_here("Analyzing", requests, [file.label for file in inputs], folder, stems, workers, report)
+            if folder:
+                report.write_overview(folder, overview)
+            raise typer.Exit(report.finish())
+
+
+_add_command("invert", "inversion", "Compute the DRT of each spectrum in files or folders.")
+_add_command("fit", "fit", "Fit RQ or log-normal processes to each spectrum in files or folders.")
+
+
+@commands.command(rich_help_panel=shared.HERE, no_args_is_help=True)
+@with_flags
+def read(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Its format is told from its content.")],
+    *,
+    as_json: AsJson = False,
+    details: Annotated[bool, typer.Option("--details", help="Print every point of every spectrum.")] = False,
+    reading: shared.Reading,
+) -> None:
+    """Show what is read from a file, and what was assumed."""
+    from drtlab.client._files import as_label
+    from drtlab.formats._reading import read_file
+
+    from .folders import Input
+
+    options, label = ReadOptions.model_validate(reading), as_label(file.name or str(file))
+    try:
+        found = read_file(Input(file, label).read(), options)
+    except InputError as error:
+        complain(f"{label}: {explain(error)[0]}")
+        raise typer.Exit(Exit.BAD_INPUT) from None
+    errors = {index: sweep for index, sweep in enumerate(found.sweeps) if isinstance(sweep, InputError)}
+    spectra = {index: sweep for index, sweep in enumerate(found.sweeps) if not isinstance(sweep, InputError)}
+    for index, fault in errors.items():
+        complain(f"{label}: Spectrum {index + 1}: {explain(fault)[0]}")
+    if as_json:
+        from drtlab.client._bodies import spectrum_document
+        from drtlab.core._records import to_json
+
+        failures = [{"index": index, "error": str(fault), "field": fault.field} for index, fault in errors.items()]
+        documents = [spectrum_document(spectrum) for spectrum in spectra.values()]
+        say_json(to_json({"file": label, "reader": found.reader, "spectra": documents, "failed": failures}))
+    else:
+        _say_spectra(label, found.reader, spectra, details)
+    raise typer.Exit(Exit.FAILED if errors else Exit.OK)
+
+
+def _say_spectra(label: str, reader: str, spectra: dict[int, "Spectrum"], details: bool) -> None:
+    from .quantities import counted, describe_points
+
+    say(Styled(label, "bold"), f": {counted(len(spectra), 'spectrum', 'spectra')}, read as {reader}")
+    in_full = list(spectra) if details or len(spectra) <= _MOST_SPECTRA_IN_FULL else list(spectra)[:1]
+    for index in in_full:
+        spectrum = spectra[index]
+        say()
+        say(Styled(f"Spectrum {index + 1}", "bold"), f": {describe_points(spectrum.frequency.tolist())}")
+        points = zip(spectrum.frequency, spectrum.impedance, strict=True)
+        rows = [[str(place), f"{hz:.6g}", f"{z.real:.6g}", f"{z.imag:.6g}"] for place, (hz, z) in enumerate(points)]
+        if not details and len(rows) > 2 * _POINTS_AT_EACH_END + 1:
+            rows[_POINTS_AT_EACH_END:-_POINTS_AT_EACH_END] = [["...", "", "", ""]]
+        say_table((">Point", ">f (Hz)", f">Re Z ({spectrum.unit})", f">Im Z ({spectrum.unit})"), rows, indent="  ")
+        for key, value in spectrum.metadata.items():
+            say_wrapped(f"{key}: {value}")
+        for note in spectrum.notes:
+            say_wrapped(note, "  Note: ")
+    if others := {index: spectrum for index, spectrum in spectra.items() if index not in in_full}:
+        told = set(spectra[in_full[0]].notes)
+        rows = [
+            [
+                str(index + 1),
+                describe_points(spectrum.frequency.tolist()),
+                str(spectrum.metadata.get("label") or ""),
+                " ".join(note for note in spectrum.notes if note not in told),
+            ]
+            for index, spectrum in others.items()
+        ]
+        say()
+        say_table((">Spectrum", "Points", "Label", "Further notes"), rows)

@@ -1,0 +1,33 @@
+"""Numbers as people read them."""
+
+import math
+from collections.abc import Sequence
+
+from drtlab.reports._units import quantity, scale_for
+
+
+def with_error(value: float, error: float | None, unit: str) -> str:
+    """As in 12.3 ± 0.4 mΩ: the digits that the standard deviation leaves meaning to."""
+    if not error or not math.isfinite(error):
+        return quantity(value, unit) if unit else f"{value:.3g}"
+    scale = scale_for(value, unit)
+    value, error = value / scale.factor, error / scale.factor
+    if error > 100 * abs(value):
+        return f"{value:.2g} ± ? {scale.unit}".rstrip()
+    if not 1e-3 <= abs(value) < 1e5:
+        return f"{value:.3g} ± {error:.1g} {scale.unit}".rstrip()
+    # An error that starts with 1 or 2 keeps a second digit.
+    decimals = min(max(-math.floor(math.log10(error / 3)), 0), 6)
+    return f"{value:.{decimals}f} ± {error:.{decimals}f} {scale.unit}".replace("-", "−").rstrip()
+
+
+def percent(fraction: float) -> str:
+    return f"{100 * fraction:.0f} %" if fraction >= 0.0995 else f"{100 * fraction:#.2g} %"
+
+
+def counted(number: int, one: str, many: str | None = None) -> str:
+    return f"{number:,} {one if number == 1 else many or f'{one}s'}"
+
+
+def describe_points(frequency: Sequence[float]) -> str:
+    return f"{counted(len(frequency), 'point')}, {quantity(min(frequency), 'Hz')} to {quantity(max(frequency), 'Hz')}"

@@ -1,0 +1,211 @@
+"""What a command has to say about its jobs, the same whether they ran here or on a server."""
+
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+import orjson
+
+from drtlab.client._records import Export, Job, record_of, why_not_succeeded
+from drtlab.core._errors import InputError
+from drtlab.core._fit_result import FitResult, FitStudyRow
+from drtlab.core._records import to_json
+from drtlab.core._result import Result
+from drtlab.core._study_result import StudyRow
+from drtlab.jobs.documents import Document
+from drtlab.reports._options import ExportOptions
+
+from .exits import Exit, explain
+from .folders import OutFolder, Written
+from .quantities import counted
+from .spectrum_summaries import LEVEL_STYLES, ROW_HEADER, as_row, say_in_full
+from .study_summaries import say_fit_study, say_study
+from .terminal import Piece, Styled, complain, say, say_json, say_table, say_wrapped
+
+if TYPE_CHECKING:
+    from drtlab.client import Client
+
+# The stem of the files that cover the spectra of all inputs.
+ALL_INPUTS = "all"
+
+_MOST_FILES_NAMED = 12
+_MOST_NOTES = 20
+_MOST_NAMES_A_NOTE = 3
+
+
+class Report:
+    """Errors are told at once and the rest at the end. Results wait in a temporary file, so that memory stays flat."""
+
+    def __init__(self, *, as_json: bool = False, details: bool = False) -> None:
+        self._as_json, self._details = as_json, details
+        self._jobs: dict[str, Job] = {}
+        self._spool = tempfile.TemporaryFile()  # noqa: SIM115
+        self._files: list[Path] = []
+        self._results = self._refused = 0
+        self.exit = Exit.OK
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._spool.close()
+
+    def refuse(self, file: str, error: InputError) -> None:
+        self._complain(file, *explain(error))
+        self._refused += 1
+        facts = {"status": "failed", "error": str(error), "field": error.field}
+        self._spool.write(to_json({"file": file, "job": None, "index": None, **facts}) + b"\n")
+
+    def add(self, file: str | None, job: Job, items: Iterable[Document]) -> None:
+        self._jobs[job.id] = job
+        for item in items:
+            self._results += 1
+            self._spool.write(to_json({"file": file, "job": job.id, **item}) + b"\n")
+            if item["error"] and item["error"] != job.error:
+                self._complain(file, f"Spectrum {item['index'] + 1}: {item['error']}", Exit.FAILED)
+        if job.status in ("failed", "cancelled"):
+            self._complain(file, why_not_succeeded(job), Exit.FAILED)
+
+    def queued(self, file: str | None, job: Job) -> None:
+        """Add a job that is not waited for."""
+        self._jobs[job.id] = job
+        if not self._as_json:
+            say(job.id, f"  {file}" if file else "")
+
+    def fetch(self, client: "Client", file: str | None, job: Job, out: OutFolder | None = None, stem: str = "") -> None:
+        """Add a job that has ended on a server, and write its files."""
+        self.add(file, job, client.items(job))
+        if out and job.status == "succeeded":
+            self.wrote(file, out.fetch(stem, client, job))
+
+    def wrote(self, file: str | None, written: Written) -> None:
+        self._files += written.files
+        for message in written.errors:
+            self._complain(file, message, Exit.FAILED)
+
+    def write_overview(self, out: OutFolder, stem: str) -> None:
+        """The spectra of several files as one series: a summary table, and the figure that compares them."""
+        jobs = list(self._jobs.values())
+        if len(jobs) < 2 or not any(job.status == "succeeded" for job in jobs):
+            return
+        job = orjson.loads(to_json(jobs[0]))
+        shared = {name: job["provenance"][name] for name in ("settings", "read_options", "versions")}
+        series = {"kind": job["kind"], "tags": job["tags"], "metadata": job["metadata"], "provenance": shared}
+
+        def items() -> Iterator[Document]:
+            for index, item in enumerate(item for item in self._items() if item["job"]):
+                facts = item["metadata"] | {"file": item["file"], "label": self._title(item)}
+                yield item | {"index": index, "metadata": facts}
+
+        exports = [
+            options.model_copy(
+                update={
+                    "table": "summary" if options.format in ("csv", "xlsx") else None,
+                    "figure": None,
+                    "index": None,
+                }
+            )
+            for options in out.exports
+            if options.format not in ("json", "zip")
+        ]
+        self.wrote(None, replace(out, exports=exports).write(stem, partial(export_here, series, items, None)))
+
+    def finish(self) -> Exit:
+        if self._as_json:
+            self._say_json()
+            return self.exit
+        studies, fit_studies = [], []
+        rows: list[list[Piece]] = []
+        notes = defaultdict[str, dict[str, None]](dict)
+        for place, item in enumerate(item for item in self._items() if item["job"]):
+            record = record_of(self._jobs[item["job"]].kind, item)
+            if isinstance(record, StudyRow):
+                studies.append(record)
+            elif isinstance(record, FitStudyRow):
+                fit_studies.append(record)
+            elif isinstance(record, Result | FitResult) and (self._details or self._results == 1):
+                if place:
+                    say()
+                say_in_full(self._title(item), record)
+            elif isinstance(record, Result | FitResult):
+                rows.append([*self._names(item), *as_row(record)])
+                for note in record.notes:
+                    notes[note][item["file"] or ""] = None
+            elif self._results > 1 and not self._details:
+                rows.append(
+                    [*self._names(item), Styled("failed", LEVEL_STYLES["failed"]), *[""] * (len(ROW_HEADER) - 1)]
+                )
+        if studies:
+            say_study(studies)
+        if fit_studies:
+            say_fit_study(fit_studies)
+        if rows:
+            self._say_rows(rows, notes)
+        self._say_files()
+        return self.exit
+
+    def _complain(self, file: str | None, message: str, code: Exit) -> None:
+        complain(f"{file}: {message}" if file else message)
+        self.exit = max(self.exit, code)
+
+    def _items(self) -> Iterator[Document]:
+        self._spool.seek(0)
+        return map(orjson.loads, self._spool)
+
+    def _names(self, item: Document) -> tuple[str, str]:
+        """The file, and which of its spectra it is if it has several."""
+        return item["file"] or "", str(item["index"] + 1) if self._jobs[item["job"]].result_count > 1 else ""
+
+    def _title(self, item: Document) -> str:
+        file, number = self._names(item)
+        return f"{file} #{number}".strip() if number else file or "The spectrum"
+
+    def _say_json(self) -> None:
+        self._spool.seek(0)
+        say_json(b'{"items":[', end="")
+        for place, line in enumerate(self._spool):
+            say_json((b",\n" if place else b"\n") + line.rstrip(), end="")
+        files = [str(file).encode(errors="replace").decode() for file in self._files]
+        say_json(b'\n],"jobs":%b,"written":%b}' % (to_json(list(self._jobs.values())), to_json(files)))
+
+    def _say_rows(self, rows: Sequence[Sequence[Piece]], notes: dict[str, dict[str, None]]) -> None:
+        say_table(("File", ">#", *ROW_HEADER), rows)
+        if notes:
+            say()
+        for note, files in list(notes.items())[:_MOST_NOTES]:
+            names = ", ".join(list(files)[:_MOST_NAMES_A_NOTE])
+            more = f" and {len(files) - _MOST_NAMES_A_NOTE:,} more" if len(files) > _MOST_NAMES_A_NOTE else ""
+            say_wrapped(f"{names}{more}: {note}" if len(self._jobs) > 1 else note, "Note  ")
+        if len(notes) > _MOST_NOTES:
+            say(f"Note  There are {len(notes) - _MOST_NOTES:,} more.")
+        say()
+        refused = f"; {counted(self._refused, 'file')} could not be used" if self._refused else ""
+        spectra = counted(len(rows), "spectrum", "spectra")
+        say(f"{spectra} in {counted(len(self._jobs), 'file')}{refused}. --details shows each in full.")
+
+    def _say_files(self) -> None:
+        if self._files and self._results:
+            say()
+        if len(self._files) > _MOST_FILES_NAMED:
+            say(f"Wrote {len(self._files):,} files into {self._files[0].parent}")
+        else:
+            for file in self._files:
+                say(f"Wrote {file}")
+
+
+def export_here(
+    job: Document, items: Callable[[], Iterable[Document]], content: bytes | None, options: ExportOptions
+) -> Export:
+    """The file that a server would give."""
+    from drtlab.reports._export import export_job
+
+    def wanted() -> Iterator[Document]:
+        return (item for item in items() if options.index in (None, item["index"]))
+
+    export = export_job(job, wanted, options, None if content is None else lambda: content)
+    with export.content as file:
+        return Export(file_name=export.file_name, content=file.read())

@@ -1,0 +1,141 @@
+"""The arguments and flags that several commands have."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal, get_args
+
+import typer
+from pydantic import Field
+
+from drtlab.core._errors import InputError
+from drtlab.core._fit_settings import FitSettings
+from drtlab.core._options import Options
+from drtlab.core._settings import Settings
+from drtlab.formats._options import ReadOptions
+from drtlab.jobs.documents import Labels, number_or_text
+from drtlab.reports._options import ExportOptions, Format
+
+from .flags import Flags, Given, split
+
+if TYPE_CHECKING:
+    from drtlab.client import Client
+
+HERE, WITH_A_SERVER = "Analyze on this machine", "Work with a server"
+FILES_PANEL, _LABELS_PANEL = "Files to write", "Labels"
+USUAL_FORMATS = ("csv", "xlsx", "json", "png")
+
+FileKind = Literal["inversion", "fit"]
+FILE_KINDS: Mapping[FileKind, type[Options]] = {"inversion": Settings, "fit": FitSettings}
+
+Inputs = Annotated[
+    list[Path], typer.Argument(metavar="FILE_OR_FOLDER", help="Of a folder, all files at any depth are taken.")
+]
+Patterns = Annotated[
+    list[str] | None,
+    typer.Option("--pattern", metavar="GLOB,...", help="Of a folder, take only files named like '*.DTA'."),
+]
+Details = Annotated[bool, typer.Option("--details", help="Print every spectrum in full, not one line for each.")]
+Workers = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="The most processes to use.", show_default="one a core")
+]
+NoWait = Annotated[bool, typer.Option("--no-wait", help="Print the id of each job, and do not wait for it.")]
+KindOfFile = Annotated[FileKind, typer.Option(help="What to compute.")]
+SettingsFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--settings", metavar="FILE", help="A TOML file of settings; flags override it.", rich_help_panel="Settings"
+    ),
+]
+SettingsOfFile = Annotated[Given, Flags(Settings, "Settings"), Flags(FitSettings, "Further settings of --kind fit")]
+Reading = Annotated[Given, Flags(ReadOptions, "How to read files")]
+
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Write the results into this folder.", rich_help_panel=FILES_PANEL)
+]
+Formats = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--format",
+        metavar="NAME,...",
+        help=f"Any of: {', '.join(get_args(Format))}.",
+        show_default=",".join(USUAL_FORMATS),
+        rich_help_panel=FILES_PANEL,
+    ),
+]
+Exporting = Annotated[Given, Flags(ExportOptions, FILES_PANEL, without=("format",))]
+ExportingAll = Annotated[Given, Flags(ExportOptions, FILES_PANEL, without=("format", "index", "along"))]
+
+Name = Annotated[str | None, typer.Option(metavar="TEXT", help="The job's name.", rich_help_panel=_LABELS_PANEL)]
+Project = Annotated[
+    str | None, typer.Option(metavar="NAME", help="By default your private one.", rich_help_panel=_LABELS_PANEL)
+]
+Tags = Annotated[
+    list[str] | None,
+    typer.Option("--tag", metavar="WORD,...", help="Words to find the job by.", rich_help_panel=_LABELS_PANEL),
+]
+Metadata = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--metadata",
+        metavar="KEY=VALUE",
+        help="A fact such as temperature=25; may be repeated.",
+        rich_help_panel=_LABELS_PANEL,
+    ),
+]
+
+
+class ServerChoice(Options):
+    url: str | None = Field(None, description="The server; by default DRTLAB_URL, or else http://127.0.0.1:8000.")
+    token: str | None = Field(
+        None, description="By default DRTLAB_TOKEN, or else for the default URL admin.token in the data folder."
+    )
+    retry_seconds: float = Field(15, ge=0, description="How long to keep trying a server that is away or busy.")
+
+
+Server = Annotated[Given, Flags(ServerChoice, "Server")]
+
+
+def connect(server: Given) -> "Client":
+    from drtlab.client import Client
+
+    return Client(**dict(ServerChoice.model_validate(server)))
+
+
+def labels_of(name: str | None, project: str | None, tags: list[str] | None, metadata: list[str] | None) -> Labels:
+    facts = {}
+    for entry in metadata or ():
+        key, sign, value = entry.partition("=")
+        if not sign:
+            raise InputError(f"The metadata {entry!r} has no value.", field="metadata", remedy="Write KEY=VALUE.")
+        facts[key] = number_or_text(value)
+    return Labels.model_validate({"name": name, "project": project, "tags": split(tags), "metadata": facts})
+
+
+def exports_of(
+    out: Path | None, formats: list[str] | None, choices: Given, *, waiting: bool = True
+) -> list[ExportOptions]:
+    """One for each format. --table and --figure each go to the formats that have such a thing."""
+    if out is None:
+        if formats or choices:
+            flag = "format" if formats else next(iter(choices))
+            raise InputError(f"--{flag} has no effect without --out.", remedy="Give --out DIR.")
+        return []
+    if not waiting:
+        raise InputError("--out cannot go with --no-wait.", remedy="Fetch the files later with `drtlab jobs export`.")
+    common = {name: value for name, value in choices.items() if name not in ("table", "figure")}
+    exports = [
+        ExportOptions.model_validate(common | {"format": name})
+        for name in dict.fromkeys(split(formats) or USUAL_FORMATS)
+    ]
+    for name in choices.keys() - common.keys():
+        for place, export in enumerate(exports):
+            with suppress(ValueError):
+                exports[place] = _with(export, name, choices[name])
+        if not any(getattr(export, name) for export in exports):
+            _with(exports[0], name, choices[name])  # raises the reason
+    return exports
+
+
+def _with(export: ExportOptions, name: str, value: object) -> ExportOptions:
+    return ExportOptions.model_validate(export.model_dump() | {name: value})

@@ -1,0 +1,118 @@
+"""Inversions and fits in words: one in full, or many at a line each."""
+
+from collections.abc import Sequence
+
+from drtlab.core._fit_result import FitResult, FittedProcess
+from drtlab.core._result import Peak, Result
+from drtlab.reports._units import derived_units, quantity
+
+from .quantities import counted, describe_points, percent, with_error
+from .terminal import Piece, Styled, say, say_table, say_wrapped
+
+LEVEL_STYLES = {"good": "bold green", "caution": "bold yellow", "poor": "bold red", "failed": "bold red"}
+ROW_HEADER = ("Verdict", ">R0", ">R_pol", ">Peaks", ">Misfit", "Remarks")
+
+
+def say_in_full(title: str, result: Result | FitResult) -> None:
+    say(Styled(title, "bold"), ": ", _verdict(result))
+    if isinstance(result, Result):
+        say_wrapped(result.verdict.summary)
+        told = [reason for reason in result.verdict.reasons if reason.level != "good"]
+        for reason in told:
+            words = reason.remedy if reason.message in result.verdict.summary else f"{reason.message} {reason.remedy}"
+            say_wrapped(words, "  - ")
+        _say_peaks(result.peaks, result.unit)
+    else:
+        for warning in result.warnings:
+            if warning not in result.notes:
+                say_wrapped(warning, "  - ")
+        _say_processes(result.processes, result.unit)
+    say()
+    for name, text in _facts(result):
+        say_wrapped(text, f"  {name:8}")
+    for note in result.notes:
+        say_wrapped(note, f"  {'Note':8}")
+
+
+def as_row(result: Result | FitResult) -> list[Piece]:
+    if isinstance(result, Result):
+        count = len(result.peaks)
+        remarks = [reason.code for reason in result.verdict.reasons if reason.level != "good"]
+    else:
+        count = len(result.processes)
+        remarks = ["at a bound"] if any(process.at_bound for process in result.processes) else []
+    sizes = [quantity(value, result.unit) for value in (result.r0, result.r_pol)]
+    return [_verdict(result), *sizes, str(count), percent(result.misfit), ", ".join(dict.fromkeys(remarks))]
+
+
+def _verdict(result: Result | FitResult) -> Styled:
+    if isinstance(result, Result):
+        return Styled(result.verdict.level, LEVEL_STYLES[result.verdict.level])
+    return (
+        Styled("converged", LEVEL_STYLES["good"]) if result.converged else Styled("unconverged", LEVEL_STYLES["poor"])
+    )
+
+
+def _cells(peak: Peak | FittedProcess, unit: str) -> list[str]:
+    return [
+        with_error(peak.tau, peak.tau_error, "s"),
+        quantity(peak.frequency, "Hz"),
+        with_error(peak.resistance, peak.resistance_error, unit),
+        with_error(peak.capacitance, peak.capacitance_error, derived_units(unit)["C"]),
+    ]
+
+
+def _say_peaks(peaks: Sequence[Peak], unit: str) -> None:
+    say()
+    if not peaks:
+        say("  No peak was found.")
+        return
+    rows = [[f"{number}{'*' if peak.at_edge else ''}", *_cells(peak, unit)] for number, peak in enumerate(peaks, 1)]
+    say_table(("Peak", ">τ", ">Frequency", ">Resistance", ">Capacitance"), rows, indent="  ")
+    edge = " * lies at the edge of the measured range, where the data does not settle its size."
+    say_wrapped("± is one standard deviation." + (edge if any(peak.at_edge for peak in peaks) else ""))
+
+
+def _say_processes(processes: Sequence[FittedProcess], unit: str) -> None:
+    say()
+    rows = [
+        [
+            str(number),
+            *_cells(process, unit),
+            with_error(process.shape, process.shape_error, ""),
+            ", ".join(process.at_bound),
+        ]
+        for number, process in enumerate(processes, 1)
+    ]
+    shape = "β" if all(process.model == "rq" for process in processes) else "σ"
+    say_table(("#", ">τ", ">Frequency", ">Resistance", ">Capacitance", f">{shape}", "At bound"), rows, indent="  ")
+    say("  ± is one standard error.")
+
+
+def _facts(result: Result | FitResult) -> list[tuple[str, str]]:
+    unit, units = result.unit, derived_units(result.unit)
+    terms = {
+        "R0": (result.r0, "r0", unit),
+        "R_pol": (result.r_pol, "r_pol", unit),
+        "L": (result.inductance or None, "inductance", units["L"]),
+        "C": (result.capacitance, "capacitance", units["C"]),
+    }
+    facts = [
+        (name, with_error(value, getattr(result, f"{field}_error", None), its_unit))
+        for name, (value, field, its_unit) in terms.items()
+        if value is not None
+    ]
+    noise = f"{percent(result.noise)} of |Z|" if result.noise_model == "modulus" else quantity(result.noise, unit)
+    quality = f"{percent(result.misfit)}, with noise of {noise}"
+    points = describe_points(result.frequency.tolist())
+    if result.excluded:
+        points += f"; {len(result.excluded)} left out"
+    if isinstance(result, FitResult):
+        return [*facts, ("Misfit", quality), ("Data", points), ("Model", result.settings.model)]
+    quality += f"; Kramers–Kronig test {'passed' if result.kramers_kronig.passed else 'failed'}"
+    if result.outliers:
+        points += f"; {counted(len(result.outliers), 'outlier')}"
+    method, choice = result.settings.method, result.lambda_choice
+    if method != "auto":
+        method += f", order {result.settings.order}, λ = {choice.chosen:.3g} ({choice.rule})"
+    return [*facts, ("Misfit", quality), ("Data", points), ("Method", method)]

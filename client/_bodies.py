@@ -1,0 +1,78 @@
+"""A caller's arguments in the form in which they are posted."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import orjson
+from pydantic import ValidationError
+
+from drtlab.core._errors import InputError
+from drtlab.core._options import Options, as_input_error
+from drtlab.core._records import to_json
+from drtlab.core._spectrum import MetadataValue, Spectrum
+from drtlab.jobs.documents import Document, Labels
+from drtlab.jobs.registry import KINDS
+
+from ._files import as_label, read_whole
+
+Source = str | os.PathLike[str] | bytes | Spectrum | Iterable[Spectrum]
+Given = Options | Mapping[str, object] | None
+Metadata = Mapping[str, MetadataValue]
+
+
+def file_of(source: Source) -> tuple[str | None, bytes]:
+    """The name, if it has one, and the content."""
+    if isinstance(source, bytes | bytearray | memoryview):
+        return None, bytes(source)
+    if isinstance(source, str | os.PathLike):
+        return as_label(Path(source).name), read_whole(Path(source))
+    spectra = list(source) if isinstance(source, Iterable) else [source]
+    for spectrum in spectra:
+        if not isinstance(spectrum, Spectrum):
+            cause = f"Cannot submit {type(source).__name__} that holds {type(spectrum).__name__}."
+            raise InputError(cause, field="source", remedy="Give one path, a file's bytes, or Spectrum records.")
+    return None, encoded({"spectra": [spectrum_document(spectrum) for spectrum in spectra]}, "source")
+
+
+def spectrum_document(spectrum: Spectrum) -> Document:
+    z = spectrum.impedance
+    points = {"frequency": spectrum.frequency, "z_real": z.real, "z_imag": z.imag}
+    return points | {"unit": spectrum.unit, "notes": spectrum.notes, "metadata": spectrum.metadata}
+
+
+def document_of(given: Given, field: str) -> Document:
+    """Only what the caller has set, so that the defaults are the server's."""
+    if isinstance(given, Options):
+        return given.model_dump(mode="json", include=given.model_fields_set)
+    document: Document = orjson.loads(encoded(dict(given or {}), field))
+    return document
+
+
+def labels_of(name: str | None, project: str | None, tags: Iterable[str], metadata: Metadata | None) -> Document:
+    words = [tags] if isinstance(tags, str) else list(tags)
+    given = {"name": name, "project": project, "tags": words, "metadata": document_of(metadata, "metadata")}
+    try:
+        return Labels.model_validate(given).model_dump(mode="json", exclude_defaults=True)
+    except ValidationError as error:
+        raise as_input_error(error) from None
+
+
+def route_of(kind: str | None, settings: Given, usual: str) -> str:
+    """Without a `kind`, it is that of the settings' type, or else `usual`. It must take the same input as `usual`."""
+    if kind is None and isinstance(settings, Options):
+        kind = next((name for name, entry in KINDS.items() if isinstance(settings, entry.kind.settings)), None)
+    if kind not in (None, usual):
+        alike = [name for name, entry in KINDS.items() if entry.kind.reads_file == KINDS[usual].kind.reads_file]
+        if kind not in alike:
+            raise InputError(
+                f"The kind {kind!r} does not fit here.", field="kind", remedy=f"Take {' or '.join(alike)}."
+            )
+    return KINDS[kind or usual].route
+
+
+def encoded(document: Document, field: str) -> bytes:
+    try:
+        return to_json(document)
+    except TypeError as error:
+        raise InputError(f"{field} cannot be sent as JSON: {error.__cause__ or error}.", field=field) from None

@@ -1,0 +1,48 @@
+"""What a client returns, beside the records of the numerics."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from drtlab.core._records import from_document
+from drtlab.jobs.documents import Document
+from drtlab.jobs.documents import Job as Job
+from drtlab.jobs.registry import KINDS
+
+from ._files import write_whole
+
+
+@dataclass(frozen=True, kw_only=True)
+class Failure:
+    """Stands in the place of a result, for a spectrum that gave none. `index` counts from 0."""
+
+    index: int
+    error: str
+    metadata: Document
+
+
+@dataclass(frozen=True, kw_only=True)
+class Export:
+    """A file made of a job's results. `file_name` is safe to use on any system."""
+
+    file_name: str
+    content: bytes = field(repr=False)
+
+    def save(self, path: str | os.PathLike[str] = ".") -> Path:
+        """Write it to `path`, or under its own name if that is a folder. Returns the file."""
+        target = Path(path, self.file_name) if Path(path).is_dir() else Path(path)
+        write_whole(target, self.content)
+        return target
+
+
+def record_of(kind: str, item: Document) -> object:
+    """The typed form of one item of a job's results."""
+    return from_document(KINDS[kind].kind.record() if item["status"] == "succeeded" else Failure, item)
+
+
+def has_ended(job: Job) -> bool:
+    return job.status not in ("queued", "running")
+
+
+def why_not_succeeded(job: Job) -> str:
+    return f"The job failed: {job.error}" if job.status == "failed" else "The job was cancelled."
