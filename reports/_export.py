@@ -136,7 +136,8 @@ def _write_zip(kind: Kind[Any], batch: Batch[Any], input_file: Callable[[], byte
             entry = ZipInfo(name, time.localtime()[:6])
             entry.compress_type = ZIP_DEFLATED
             entry.external_attr = 0o644 << 16
-            return archive.open(entry, "w")
+            # Sizes are not known ahead, and only a long batch can pass 2 GB; some old programs cannot read Zip64.
+            return archive.open(entry, "w", force_zip64=batch.survey.count > 100)
 
         if input_file is not None:
             data = input_file()

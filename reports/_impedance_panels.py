@@ -35,6 +35,14 @@ def bode_axes(modulus: Axes, phase: Axes, scale: Scale) -> None:
     modulus.tick_params(labelbottom=False)
     log_axis(modulus, "y", with_unit("|Z|", scale))
     phase.set_ylabel("−Phase (°)")
+    if phase.dataLim.height < 0.01:  # rounding alone, as in a pure resistor
+        phase.set_ylim(phase.dataLim.y0 - 1, phase.dataLim.y1 + 1)
+
+
+def modulus_reach(result: Fitted) -> float:
+    """The |Z| that sets the prefix of a logarithmic axis, so that its numbers start near 1."""
+    modulus = np.abs(result.impedance)
+    return float(min(10 * modulus.min(), modulus.max()))
 
 
 def minus_phase(z: ComplexVector) -> Vector:
@@ -42,26 +50,35 @@ def minus_phase(z: ComplexVector) -> Vector:
 
 
 def draw_nyquist(panel: Axes, result: Fitted) -> None:
-    scale = scale_for(result.impedance, result.unit)
-    z, fit = result.impedance / scale.factor, result.fitted / scale.factor
+    # A wild point that was set aside, such as an overload, would shrink the rest to a dot.
+    modulus = np.abs(result.impedance)
+    shown = modulus <= 3 * modulus[point_roles(result) == "used"].max()
+    scale = scale_for(modulus[shown], result.unit)
+    z, fit = np.where(shown, result.impedance, np.nan) / scale.factor, result.fitted / scale.factor
     _data_and_fit(panel, result, (z.real, -z.imag), (fit.real, -fit.imag))
     nyquist_axes(panel, scale)
     legend_above(panel)
-    # A capacitive or inductive tail shrinks the arcs to a dot, and leaves room beside it to enlarge them.
-    distance = np.abs(z - z.real.min())
-    near = z[distance <= 1.5 * np.quantile(distance, 0.6)]
-    if np.ptp(z.imag) > 2 * max(np.ptp(z.real), 2 * np.ptp(near.real), 2 * np.ptp(near.imag)) and np.ptp(near.real):
+    if (arcs := _dwarfed_arcs(z[shown])) is not None:
         inset = panel.inset_axes((0.58, 0.36, 0.39, 0.58))
         _data_and_fit(inset, result, (z.real, -z.imag), (fit.real, -fit.imag))
-        side = 1.15 * max(np.ptp(near.real), np.ptp(near.imag))
-        left, bottom = near.real.min() - 0.06 * side, -near.imag.max() - 0.06 * side
+        side = 1.15 * max(np.ptp(arcs.real), np.ptp(arcs.imag))
+        left, bottom = arcs.real.min() - 0.06 * side, -arcs.imag.max() - 0.06 * side
         inset.set(xlim=(left, left + side), ylim=(bottom, bottom + side), aspect="equal")
         inset.locator_params(nbins=3, steps=[1, 2, 5, 10])
         inset.tick_params(labelsize=6)
 
 
+def _dwarfed_arcs(z: ComplexVector) -> ComplexVector | None:
+    """The points near the real axis, if a capacitive or inductive tail makes them too small to read."""
+    distance = np.abs(z - z.real.min())
+    near = z[distance <= 1.5 * np.quantile(distance, 0.6)]
+    has_room = np.ptp(z.imag) > 2 * np.ptp(z.real)
+    is_small = np.ptp(z.imag) > 4 * max(np.ptp(near.real), np.ptp(near.imag))
+    return near if has_room and is_small and np.ptp(near.real) > 0.01 * np.ptp(near.imag) else None
+
+
 def draw_bode(modulus: Axes, phase: Axes, result: Fitted) -> None:
-    scale, hz = scale_for(np.abs(result.impedance).min(), result.unit), result.frequency
+    scale, hz = scale_for(modulus_reach(result), result.unit), result.frequency
     z, fit = result.impedance / scale.factor, result.fitted / scale.factor
     _data_and_fit(modulus, result, (hz, np.abs(z)), (hz, np.abs(fit)))
     _data_and_fit(phase, result, (hz, minus_phase(z)), (hz, minus_phase(fit)))

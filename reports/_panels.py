@@ -66,3 +66,5 @@ def log_axis(panel: Axes, name: Literal["x", "y"], label: str) -> None:
     if high < 8 * low:
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         axis.set_minor_locator(NullLocator())
+    if high < 1.001 * low:
+        panel.set(**{f"{name}lim": (0.99 * low, 1.01 * high)})

@@ -33,15 +33,12 @@ class Positions:
         order = order[(np.isfinite(self.values) if with_failed else self.usable)[order]]
         return order[np.linspace(0, len(order) - 1, min(most, len(order)), dtype=np.intp)]
 
-    def mark(self, axis: Axis) -> None:
-        """Label an axis that runs over `values`."""
-        if self.is_quantity:
-            axis.set_label_text(self.label)
-        else:
-            self.mark_by_name(axis, dict(zip(self.values.tolist(), self.names, strict=True)))
-
-    def mark_by_name(self, axis: Axis, names: dict[float, str]) -> None:
+    def mark(self, axis: Axis, names: dict[float, str] | None = None) -> None:
+        """Label an axis that runs over `values`, or else over the keys of `names`."""
         axis.set_label_text(self.label)
+        if names is None and self.is_quantity:
+            return
+        names = names or dict(zip(self.values.tolist(), self.names, strict=True))
         axis.set_major_locator(MaxNLocator(10 if len(names) <= 10 else 6, integer=True, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(FuncFormatter(lambda value, _: names.get(value, "")))
 

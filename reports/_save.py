@@ -45,10 +45,12 @@ def save(
     except ValidationError as error:
         raise as_input_error(error) from None
     records = list(results) if isinstance(results, Iterable) else [results]
+    kind = _kind_of(records)
     provenance = {"versions": {"drtlab": version("drtlab")}}
-    if settings := {to_json(record.settings) for record in records if hasattr(record, "settings")}:
-        provenance["settings"] = orjson.loads(settings.pop()) if len(settings) == 1 else {}
-    job = {"kind": _kind_of(records), "name": None, "provenance": provenance}
+    settings = {to_json(record.settings) for record in records if hasattr(record, "settings")}
+    if len(settings) == 1:
+        provenance["settings"] = orjson.loads(settings.pop())
+    job = {"kind": kind, "provenance": provenance}
 
     def items() -> Iterator[Document]:
         for index, record in enumerate(records):

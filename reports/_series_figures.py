@@ -17,12 +17,12 @@ from drtlab.core._records import ComplexVector, Vector
 
 from ._batch import Batch
 from ._drt_panel import drt_axis, gamma_limits, on_axis, shade_unmeasured
-from ._impedance_panels import BODE_HEIGHT, bode_axes, minus_phase, nyquist_axes
+from ._impedance_panels import BODE_HEIGHT, bode_axes, minus_phase, modulus_reach, nyquist_axes
 from ._panels import PANEL_HEIGHT, Figures, alone, letter, log_axis, split, with_unit
 from ._points import Fitted, fitted_in_order
 from ._positions import positions_of, tracks_of
 from ._series import Track
-from ._style import DIVERGING, DOUBLE_COLUMN, MARKERS, PALETTE, SEQUENTIAL, SHADE, SINGLE_COLUMN, new_figure
+from ._style import DIVERGING, DOUBLE_COLUMN, MARKERS, PALETTE, SEQUENTIAL, SHADE, SINGLE_COLUMN, literal, new_figure
 from ._units import Scale, quantity, scale_for
 
 _MOST_CURVES = 30
@@ -75,7 +75,7 @@ class _Series:
     def bode(self) -> Figure:
         figure = new_figure(SINGLE_COLUMN, BODE_HEIGHT)
         modulus, phase = figure.subplots(2)
-        scale = self._scale(min(np.abs(result.impedance).min() for result, _ in self._curves))
+        scale = self._scale(min(modulus_reach(result) for result, _ in self._curves))
         self._draw_spectra(modulus, lambda hz, z: (hz, np.abs(z) / scale.factor))
         self._draw_spectra(phase, lambda hz, z: (hz, minus_phase(z)))
         bode_axes(modulus, phase, scale)
@@ -107,7 +107,7 @@ class _Series:
         shade_unmeasured(panel, on_axis([windows.min(), windows.max()], self.axis))
 
     def draw_nyquist(self, panel: Axes) -> None:
-        scale = self._scale([np.abs(result.impedance).max() for result, _ in self._curves])
+        scale = self._scale([np.abs(result.fitted[fitted_in_order(result)]).max() for result, _ in self._curves])
         self._draw_spectra(panel, lambda _, z: (z.real / scale.factor, -z.imag / scale.factor))
         nyquist_axes(panel, scale)
 
@@ -127,11 +127,14 @@ class _Series:
         reach = float(np.nanmax(np.abs(gamma), initial=0)) or 1
         signed = bool((gamma < -0.02 * reach).any())
         colours, norm = (DIVERGING, Normalize(-reach, reach)) if signed else (SEQUENTIAL, Normalize(0, reach))
-        rows = np.arange(len(places) + 1) + 0.5
+        # The rows are equally high. Those of a quantity, which may be unevenly spaced, are labelled one by one.
+        first, last = (1, len(places)) if self.positions.is_quantity else self.positions.values[places[[0, -1]]]
+        rows = np.linspace(first - 0.5, last + 0.5, len(places) + 1)
         mesh = panel.pcolormesh(on_axis(edges, self.axis), rows, gamma, cmap=colours, norm=norm, rasterized=True)
         panel.set_facecolor(SHADE)
         drt_axis(panel, self.axis)
-        self.positions.mark_by_name(panel.yaxis, {row + 1: self.positions.names[at] for at, row in row_of.items()})
+        names = {row + 1.0: self.positions.names[place] for place, row in row_of.items()}
+        self.positions.mark(panel.yaxis, names if self.positions.is_quantity else None)
         panel.figure.colorbar(mesh, ax=panel, label=with_unit("γ", scale))
 
     def _scale(self, values: ArrayLike) -> Scale:
@@ -175,13 +178,21 @@ class _Series:
         """Which colour is which spectrum."""
         if self._colour_scale is None:
             handles = [Line2D([], [], color=colour) for _, colour in self._curves]
-            names = [self.positions.names[place] for place in self._overlaid]
-            panels[0].legend(handles, names, title=self.positions.label)
+            panels[0].legend(handles, self._legend_names(), title=self.positions.label)
             return
         bar = panels[0].figure.colorbar(self._colour_scale, ax=panels)
         self.positions.mark(bar.long_axis)
         if len(self._overlaid) < (usable := self.positions.usable.sum()):
             bar.set_label(f"{self.positions.label} ({len(self._overlaid)} of {usable} shown)")
+
+    def _legend_names(self) -> list[str]:
+        """With each number goes the file or label that tells the spectra apart, if there is one."""
+        names = [self.positions.names[place] for place in self._overlaid]
+        for key in () if self.batch.options.along else ("file", "label", "sheet"):
+            words = [str(result.metadata.get(key) or "") for result, _ in self._curves]
+            if len(set(words)) > 1 and words != names:
+                return [f"{name}  {literal(word, 24)}" for name, word in zip(names, words, strict=True)]
+        return names
 
     @cached_property
     def _tracks(self) -> list[Track]:
@@ -234,5 +245,8 @@ class _Series:
 
     def _trend_axis(self, panel: Axes) -> None:
         self.positions.mark(panel.xaxis)
+        ends = self.positions.values[self.positions.spread(2, with_failed=True)]
+        panel.update_datalim([(end, 1) for end in ends], updatey=False)
+        panel.autoscale(axis="x")
         if self.batch.options.along and not self.positions.is_quantity:
             panel.tick_params("x", labelrotation=90)
