@@ -27,7 +27,7 @@ routes = Routes()
 
 _ALWAYS = ("index", "status", "error")
 # Exports compute in this process; more at once would only slow every other request.
-_exporting = threading.Semaphore(2)
+exporting = threading.Semaphore(2)
 
 
 class ResultQuery(Paging):
@@ -56,7 +56,7 @@ def list_results(job: StoredJob, query: ResultQuery) -> Response:
 def get_input(job: StoredJob) -> Response:
     """The bytes that were posted, unchanged"""
     name = "".join(safe_name(job.request["file_name"], f"input-{job.id}"))
-    return _download(io.BytesIO(_input(job)), "application/octet-stream", name)
+    return download(io.BytesIO(_input(job)), "application/octet-stream", name)
 
 
 @routes.add("GET", "/jobs/{id}/export", {200: ["*/*"]})
@@ -76,9 +76,9 @@ def export_results(job: StoredJob, query: ExportOptions) -> Response:
         with database.read() as connection:
             return [orjson.loads(results.read_result(connection, job.number, query.index))]
 
-    with _exporting:
+    with exporting:
         export = export_job(orjson.loads(to_json(describe(job))), items, query, lambda: _input(job))
-    return _download(export.content, export.media_type, export.file_name)
+    return download(export.content, export.media_type, export.file_name)
 
 
 def _input(job: StoredJob) -> bytes:
@@ -86,7 +86,7 @@ def _input(job: StoredJob) -> bytes:
         return jobs.read_input(connection, job.number)
 
 
-def _download(content: IO[bytes], media_type: str, name: str) -> Response:
+def download(content: IO[bytes], media_type: str, name: str) -> Response:
     response = send_file(content, as_attachment=True, download_name=name, conditional=False)
     response.content_type = media_type
     return response

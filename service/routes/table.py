@@ -1,5 +1,5 @@
 """Every route under /api."""
 
-from . import accounts, jobs, results, submissions
+from . import accounts, jobs, results, series, submissions
 
-OPERATIONS = [*submissions.routes, *jobs.routes, *results.routes, *accounts.routes]
+OPERATIONS = [*submissions.routes, *jobs.routes, *results.routes, *series.routes, *accounts.routes]

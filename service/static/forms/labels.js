@@ -1,0 +1,54 @@
+// Friendlier names for the settings that there are today, and which of them stand first. Others show up all the same.
+
+import { sentence } from "../app/format.js";
+
+const LABELS = {
+  signed: "Allow negative γ",
+  f_min: "Lowest frequency (Hz)",
+  f_max: "Highest frequency (Hz)",
+  exclude: "Points to leave out",
+  fit_r0: "Series resistance",
+  fit_inductance: "Series inductance",
+  fit_capacitance: "Series capacitance",
+  tau_min: "Smallest τ (s)",
+  tau_max: "Largest τ (s)",
+  rule: "λ rule",
+  rules: "λ rules",
+  order: "Operator order",
+  orders: "Operator orders",
+  fixed_lambda: "Fixed λ",
+  lambda_min: "Smallest λ",
+  lambda_max: "Largest λ",
+  lambda_count: "Number of λ",
+  ks_level: "Whiteness level",
+  start_tau: "Start τ (s)",
+  shape_min: "Smallest shape",
+  shape_max: "Largest shape",
+  resistance_max: "Largest resistance",
+  imag_sign: "Sign of Z″",
+  t0: "t₀ (s)",
+  t0_is: "t₀ is the",
+  alpha: "α",
+  beta: "β",
+  sigma: "σ",
+};
+
+export const labelOf = (name) => LABELS[name] ?? sentence(name);
+
+export const FIRST_SETTINGS = new Set([
+  ...["method", "rule", "order", "signed", "diagnostics", "f_min", "f_max", "exclude", "model", "processes"],
+  ...[
+    "sets",
+    "mixtures",
+    "noise",
+    "orders",
+    "solvers",
+    "rules",
+    "realizations",
+    "truths",
+    "models",
+    "t0",
+    "beta",
+    "sigma",
+  ],
+]);

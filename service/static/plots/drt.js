@@ -1,0 +1,101 @@
+// The DRT of one spectrum, and the choice of τ or frequency that every plot of γ shares.
+
+import { quantity, scaleFor, withError } from "../app/format.js";
+import { segments } from "../app/widgets.js";
+import { extent } from "../charts/axes.js";
+import { chart } from "../charts/chart.js";
+import { BLUE } from "../charts/colors.js";
+import { band, curve, labels, rule, shadeOutside } from "../charts/marks.js";
+
+const REMEMBERED = "drtlab.axis";
+const hertz = (tau) => 1 / (2 * Math.PI * tau);
+
+/** "tau" or "frequency": a lab has its habit, so the choice is kept. */
+export const chosenAxis = () => (localStorage.getItem(REMEMBERED) === "frequency" ? "frequency" : "tau");
+
+export function axisChooser(onchange) {
+  return segments(
+    "Axis",
+    [
+      ["tau", "τ"],
+      ["frequency", "Frequency"],
+    ],
+    chosenAxis(),
+    (axis) => {
+      localStorage.setItem(REMEMBERED, axis);
+      onchange();
+    },
+  );
+}
+
+export const onAxis = (taus) => (chosenAxis() === "tau" ? taus : taus.map(hertz));
+
+export function drtAxis(taus) {
+  const label = chosenAxis() === "tau" ? "τ (s)" : "Frequency, 1/(2πτ) (Hz)";
+  return { label, log: true, range: taus && onAxis([taus[0], taus.at(-1)]) };
+}
+
+export const tauText = (tau) => `τ = ${quantity(tau, "s")}, f = ${quantity(hertz(tau), "Hz")}`;
+
+/** The unit in which to plot `values`, with a function that converts a list to it. */
+export function unitFor(values, unit) {
+  const [low, high] = extent(values);
+  const scale = scaleFor(Math.max(-low, high, 0), unit);
+  return { unit: scale.unit, of: (list) => list.map((value) => (value == null ? null : value / scale.factor)) };
+}
+
+/** An inversion's peaks, or a fit's processes. An asterisk marks one at the window's edge or at a bound. */
+export function namedPeaks(result) {
+  const named = (peak, at) => ({ ...peak, name: `P${at + 1}${peak.at_edge || peak.at_bound?.length ? "*" : ""}` });
+  return (result.peaks ?? result.processes).map(named);
+}
+
+/** A tail or a band that soars where nothing was measured must not flatten the peaks. */
+export function gammaLimits({ tau, gamma, gamma_low: low = [], gamma_high: high = [], window: measured, r0, r_pol }) {
+  const inside = (values) => values.filter((_, at) => measured[0] <= tau[at] && tau[at] <= measured[1]);
+  const size = (values) => Math.max(extent(values.map(Math.abs))[1], 0);
+  const clipped = (values, reach) => values.map((value) => Math.min(Math.max(value, -reach), reach));
+  const line = clipped(gamma, 1.5 * (size(inside(gamma)) || size(gamma)));
+  const [least, most] = extent(line, clipped([...inside(low), ...inside(high)], 1.25 * size(line)), [0]);
+  // What is far below the impedance is rounding, as in a pure resistor.
+  return [least, Math.max(most, 1e-4 * (Math.abs(r0) + Math.abs(r_pol)) || 1)];
+}
+
+export function drtChart(result) {
+  const { tau, gamma, gamma_low: low, gamma_high: high, unit } = result;
+  const scale = unitFor(gammaLimits(result), unit);
+  const [least, most] = scale.of(gammaLimits(result));
+  const peaks = namedPeaks(result);
+  const room = 0.12 * (most - least);
+  const x = onAxis(tau);
+  const nodeOf = (peak) => tau.findLastIndex((each, at) => at === 0 || each <= peak.tau);
+  const label = (peak) => {
+    const below = peak.resistance < 0;
+    const around = scale.of(((below ? low : high) ?? gamma).slice(Math.max(nodeOf(peak) - 1, 0), nodeOf(peak) + 3));
+    const within = Math.min(Math.max(peak.tau, tau[0]), tau.at(-1));
+    return { x: onAxis([within])[0], y: extent(around)[below ? 0 : 1], text: peak.name, below };
+  };
+  const tip = (at) => [
+    `γ = ${quantity(gamma[at], unit)}`,
+    low && `95 %: ${quantity(low[at], unit)} to ${quantity(high[at], unit)}`,
+    tauText(tau[at]),
+    ...peaks
+      .filter((peak) => Math.abs(Math.log10(peak.tau / tau[at])) < 0.2)
+      .map((peak) => `${peak.name}: R = ${withError(peak.resistance, peak.resistance_error, unit)}`),
+  ];
+  const hasLoop = peaks.some((peak) => peak.resistance < 0);
+  return chart({
+    label: "The distribution of relaxation times",
+    height: 340,
+    byX: true,
+    x: drtAxis(tau),
+    y: { label: `γ (${scale.unit})`, range: [least - (hasLoop ? room : room / 6), most + room] },
+    layers: [
+      shadeOutside(onAxis(result.window), "Not measured"),
+      rule({ y: 0 }),
+      low && band({ x, low: scale.of(low), high: scale.of(high), color: `${BLUE}38`, name: "95 % band" }),
+      curve({ x, y: scale.of(gamma), color: BLUE, width: 2, name: "γ", tip }),
+      labels(peaks.map(label)),
+    ].filter(Boolean),
+  });
+}

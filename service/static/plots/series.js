@@ -1,0 +1,249 @@
+// Many spectra: overlays, the map of γ, and what changes along the series.
+
+import { go, jobAddress } from "../app/addresses.js";
+import { anything, quantity, withError } from "../app/format.js";
+import { extent } from "../charts/axes.js";
+import { chart } from "../charts/chart.js";
+import { PALETTE, css, diverging, lineRamp, sequential } from "../charts/colors.js";
+import { colorBar, legend } from "../charts/legend.js";
+import { SHAPES, curve, dots, heatmap, rule, shadeOutside } from "../charts/marks.js";
+import { drtAxis, gammaLimits, onAxis, tauText, unitFor } from "./drt.js";
+import { impedanceText, negated, nyquistAxes } from "./impedance.js";
+
+const HEIGHT = 320;
+const MOST_MARKED_POINTS = 60;
+
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+const open = (spectrum) => go(jobAddress(spectrum.job, spectrum.index));
+
+/** The names in a series tend to differ at their ends. */
+const shortened = (text, most) => (text.length > most ? `…${text.slice(1 - most)}` : text);
+
+export class SeriesPlots {
+  /** `series` is the server's answer for the metadata entry `along`. */
+  constructor(series, along) {
+    this.series = series;
+    this.along = along;
+    this.title = along ?? "Spectrum";
+    this.ordered = series.spectra.filter((each) => each.position != null).sort((a, b) => a.position - b.position);
+    this.overlaid = this.ordered.filter((each) => each.impedance);
+    this.units = [...new Set(series.spectra.map((each) => each.unit).filter(Boolean))];
+  }
+
+  nameOf(spectrum) {
+    return anything(this.along ? spectrum.metadata[this.along] : spectrum.position);
+  }
+
+  #heading(spectrum) {
+    return `${this.title}${this.along ? ":" : ""} ${this.nameOf(spectrum)}`;
+  }
+
+  #unitFor(values) {
+    const scales = this.units.map((unit) => unitFor(values, unit));
+    return { of: scales[0].of, unit: scales.map((scale) => scale.unit).join(" or ") };
+  }
+
+  #colorOf(spectrum) {
+    if (this.overlaid.length <= PALETTE.length) return PALETTE[this.overlaid.indexOf(spectrum)];
+    const [first, last] = [this.overlaid[0].position, this.overlaid.at(-1).position];
+    return css(lineRamp((spectrum.position - first) / (last - first || 1)));
+  }
+
+  #key() {
+    const { overlaid } = this;
+    if (overlaid.length <= PALETTE.length) {
+      return legend(
+        overlaid.map((each) =>
+          curve({
+            name: this.along && !this.series.along_is_quantity ? this.nameOf(each) : this.#heading(each),
+            color: this.#colorOf(each),
+          }),
+        ),
+      );
+    }
+    const usable = this.ordered.filter((each) => !each.error).length;
+    const title = usable > overlaid.length ? `${this.title} (${overlaid.length} of ${usable} shown)` : this.title;
+    return colorBar(title, lineRamp, this.nameOf(overlaid[0]), this.nameOf(overlaid.at(-1)));
+  }
+
+  /** An axis on which `spectrumAt` tells whose name a tick gets. */
+  #namedAxis(spectrumAt) {
+    const names = (tick) => (spectrumAt(tick) ? shortened(this.nameOf(spectrumAt(tick)), 13) : "");
+    const longest = extent(this.ordered.map((each) => Math.min(this.nameOf(each).length, 13)))[1];
+    return { label: shortened(this.title, 40), whole: true, names, room: Math.max(50, 14 + 7.5 * longest) };
+  }
+
+  overlay() {
+    const { tau } = this.series;
+    const limits = extent(...this.overlaid.map((each) => gammaLimits({ ...each, tau })));
+    const scale = this.#unitFor(limits);
+    const [least, most] = scale.of(limits);
+    const x = onAxis(tau);
+    const line = (each) => {
+      const tip = (at) => [this.#heading(each), `γ = ${quantity(each.gamma[at], each.unit)}`, tauText(tau[at])];
+      return curve({ x, y: scale.of(each.gamma), color: this.#colorOf(each), width: 1.4, tip, pick: () => open(each) });
+    };
+    const measured = extent(...this.overlaid.map((each) => each.window));
+    return chart({
+      label: "The DRTs of the series",
+      height: HEIGHT,
+      key: this.#key(),
+      x: drtAxis(tau),
+      y: { label: `γ (${scale.unit})`, range: [least - 0.02 * (most - least), most + 0.05 * (most - least)] },
+      layers: [shadeOutside(onAxis(measured)), rule({ y: 0 }), ...this.overlaid.map(line)],
+    });
+  }
+
+  nyquist() {
+    const scale = this.#unitFor(this.overlaid.flatMap(({ impedance }) => [...impedance.z_real, ...impedance.z_imag]));
+    const plane = (real, imag) => ({ x: scale.of(real), y: scale.of(negated(imag)) });
+    const layers = this.overlaid.flatMap((each) => {
+      const { frequency, z_real, z_imag, fit_real, fit_imag } = each.impedance;
+      const tip = (at) => [
+        this.#heading(each),
+        quantity(frequency[at], "Hz", 4),
+        impedanceText(z_real[at], z_imag[at], each.unit),
+      ];
+      const color = this.#colorOf(each);
+      return [
+        curve({ ...plane(fit_real, fit_imag), color, width: 0.8 }),
+        dots({ ...plane(z_real, z_imag), color, size: 1.5, tip, pick: () => open(each) }),
+      ];
+    });
+    const label = "Nyquist plot of the series";
+    return chart({
+      label,
+      height: HEIGHT,
+      key: this.#key(),
+      ...nyquistAxes(scale.unit),
+      layers: [rule({ y: 0 }), ...layers],
+    });
+  }
+
+  /** A row for each spectrum, blank where it failed and past the range that it measured. */
+  map() {
+    const { ordered } = this;
+    const { tau } = this.series;
+    const isMeasured = (each, at) => !each.error && each.window[0] <= tau[at] && tau[at] <= each.window[1];
+    const rows = ordered.map((each) => tau.map((_, at) => (isMeasured(each, at) ? each.gamma[at] : null)));
+    const [least, most] = extent(...rows);
+    const reach = Math.max(-least, most, 0) || 1;
+    const [ramp, from] = least < -0.02 * reach ? [diverging, -reach] : [sequential, 0];
+    const halfStep = Math.sqrt(tau[1] / tau[0]);
+    const x = onAxis(tau);
+    const cell = (row, column) => [
+      this.#heading(ordered[row]),
+      `γ = ${quantity(rows[row][column], ordered[row].unit)}`,
+      tauText(tau[column]),
+    ];
+    const highest = rows.map((row) => Math.max(row.indexOf(extent(row)[1]), 0));
+    const nearest = (place, length) => Math.min(Math.max(Math.round(place), 0), length - 1);
+    const layer = heatmap({
+      rows,
+      span: onAxis([tau[0] / halfStep, tau.at(-1) * halfStep]),
+      colorOf: (value) => ramp((value - from) / (reach - from)),
+      x: highest.map((column) => x[column]),
+      y: rows.map((_, row) => row + 1),
+      tip: (row) => cell(row, highest[row]),
+      pick: (row) => open(ordered[row]),
+      locate(atX, atY) {
+        const [row, column] = [
+          nearest(atY - 1, rows.length),
+          nearest(Math.log(atX / x[0]) / Math.log(x[1] / x[0]), x.length),
+        ];
+        return { at: row, x: x[column], y: row + 1, lines: cell(row, column) };
+      },
+    });
+    const scale = this.#unitFor([reach]);
+    const [lowText, highText] = scale.of([from, reach]).map((value) => quantity(value, ""));
+    return chart({
+      label: "Map of γ over τ and spectrum",
+      height: HEIGHT,
+      key: colorBar(`γ (${scale.unit})`, ramp, lowText, highText),
+      x: drtAxis(extent(...ordered.map((each) => each.window ?? []))),
+      y: { ...this.#namedAxis((tick) => ordered[tick - 1]), range: [0.5, rows.length + 0.5] },
+      layers: [layer],
+    });
+  }
+
+  /** As many as there are colours, numbered as in the exported table: those most often seen, and then the largest. */
+  get tracks() {
+    const size = (track) => extent(track.resistance.map(Math.abs))[1];
+    return this.series.tracks
+      .map((track, at) => ({ ...track, number: at + 1 }))
+      .sort((a, b) => b.spectra.length - a.spectra.length || size(b) - size(a))
+      .slice(0, PALETTE.length)
+      .sort((a, b) => a.number - b.number);
+  }
+
+  /** `lines` have a value, and perhaps an error and a hollow flag, for each of the ordered spectra. */
+  #trend(label, y, lines) {
+    const { ordered, series } = this;
+    const x = ordered.map((each) => each.position);
+    const isSparse = x.length <= MOST_MARKED_POINTS;
+    const layer = ({ describe, error, ...line }, style) =>
+      curve({
+        ...{ ...line, x, color: PALETTE[style], shape: SHAPES[style], error: isSparse ? error : null },
+        ...(isSparse ? { width: 1.3, size: 3 } : { width: 0.7, size: 1 }),
+        tip: (at) => [this.#heading(ordered[at]), line.name, describe(at)],
+        pick: (at) => open(ordered[at]),
+      });
+    const axis = series.along_is_quantity ? { label: this.title } : this.#namedAxis((tick) => series.spectra[tick - 1]);
+    return chart({ label, height: HEIGHT, x: axis, y, layers: lines.map(layer) });
+  }
+
+  #trackLines(lineOf) {
+    return this.tracks.map((track) => {
+      const steps = new Map(track.spectra.map((place, step) => [this.series.spectra[place], step]));
+      const column = (name) => this.ordered.map((each) => track[name][steps.get(each)] ?? null);
+      return {
+        name: `${track.number}: ${quantity(median(track.tau), "s")}`,
+        hollow: column("at_edge"),
+        ...lineOf(column),
+      };
+    });
+  }
+
+  #resistanceAxis(label, values) {
+    const [least, most] = extent(values);
+    const scale = this.#unitFor(values);
+    const log = least > 0 && most > 30 * least;
+    return { scale, axis: { label: `${label} (${scale.unit})`, log, from: log ? null : 0 } };
+  }
+
+  resistances() {
+    const { scale, axis } = this.#resistanceAxis(
+      "Resistance",
+      this.tracks.flatMap((track) => track.resistance),
+    );
+    const lines = this.#trackLines((column) => {
+      const [values, errors] = [column("resistance"), column("resistance_error")];
+      const describe = (at) => `R = ${withError(values[at], errors[at], this.ordered[at].unit)}`;
+      return { y: scale.of(values), error: scale.of(errors), describe };
+    });
+    return this.#trend("Each peak's resistance along the series", axis, lines);
+  }
+
+  positions() {
+    const lines = this.#trackLines((column) => {
+      const taus = column("tau");
+      return { y: onAxis(taus), describe: (at) => tauText(taus[at]) };
+    });
+    return this.#trend("Each peak's position along the series", drtAxis(), lines);
+  }
+
+  totals() {
+    const { scale, axis } = this.#resistanceAxis(
+      "Resistance",
+      this.ordered.flatMap((each) => [each.r0, each.r_pol]),
+    );
+    const line = (name, field) => {
+      const values = this.ordered.map((each) => each[field]);
+      return { name, y: scale.of(values), describe: (at) => quantity(values[at], this.ordered[at].unit, 4) };
+    };
+    return this.#trend("The series and polarization resistances", axis, [
+      line("Series, R₀", "r0"),
+      line("Polarization", "r_pol"),
+    ]);
+  }
+}

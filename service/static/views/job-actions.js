@@ -1,0 +1,83 @@
+// What can be done with a job: run it again, start a study from it, replay it, delete it.
+
+import { go, jobAddress } from "../app/addresses.js";
+import { api, hasEnded, session } from "../app/api.js";
+import { kindNamed, schemaNamed } from "../app/catalog.js";
+import { h } from "../app/dom.js";
+import { button, confirmThen, dialog, fold, form, menu } from "../app/widgets.js";
+import { chosenSettings, settingsForm } from "../forms/settings.js";
+import { menuEntry } from "./downloads.js";
+import { jobName } from "./job-parts.js";
+
+// What a measured cell settles for its study.
+const FROM_THE_CELL = ["sets", "mixtures", "cell", "frequencies", "f_min", "f_max", "points"];
+
+const startFrom = async (job, path, json, index) =>
+  go(jobAddress((await api("POST", `/jobs/${job.id}/${path}`, { json })).id, index));
+
+/** A study's defaults depend on one another, so all of its settings are given again. */
+function givenSettings({ kind, provenance }) {
+  const { readsFile, settings: schema } = kindNamed(kind);
+  return readsFile ? chosenSettings(schema, provenance.settings) : provenance.settings;
+}
+
+export const rerunWith = (job, changes, index) =>
+  startFrom(job, "rerun", { settings: { ...givenSettings(job), ...changes } }, index);
+
+export function askToRerun(job, index, { aboutReading = false } = {}) {
+  const kind = kindNamed(job.kind);
+  const given = givenSettings(job);
+  const settings = settingsForm(kind.settings, { given, omit: given.cell ? FROM_THE_CELL : ["cell"] });
+  const reading =
+    kind.readsFile &&
+    settingsForm(schemaNamed("ReadOptions"), { given: job.provenance.read_options, first: () => true });
+  const rerun = () =>
+    startFrom(job, "rerun", { settings: settings.read(), read_options: reading ? reading.read() : null }, index);
+  const content = aboutReading
+    ? [reading.element, fold("Settings", settings.element)]
+    : [settings.element, reading && fold("How to read the file", reading.element)];
+  dialog("Run again with other settings", (cancel) =>
+    form([h("p.note", "This makes a new job, and the present one stays."), content], "Run", rerun, cancel),
+  );
+}
+
+function askForStudy(job, result) {
+  const schema = kindNamed("study").settings;
+  const given = {
+    noise: [result.noise],
+    noise_model: result.noise_model,
+    rules: schema.properties.rules.items.enum.filter((rule) => rule !== "fixed"),
+    solvers: [result.gamma.some((value) => value < 0) ? "lls" : "nnls"],
+  };
+  const settings = settingsForm(schema, { given, omit: FROM_THE_CELL });
+  const start = () => startFrom(job, `results/${result.index}/studies`, settings.read());
+  const about =
+    "This DRT, its frequencies and its noise become the truth. It is measured again many times in simulation, to see which rule recovers it best.";
+  dialog("Rank the λ rules for this cell", (cancel) =>
+    form([h("p.note", about), settings.element], "Start the study", start, cancel),
+  );
+}
+
+function askToDelete(job) {
+  const remove = () => api("DELETE", `/jobs/${job.id}`).then(() => go("#/jobs"));
+  confirmThen(
+    "Delete this job?",
+    `${jobName(job)} goes for good, with its input and all its results.`,
+    "Delete",
+    remove,
+  );
+}
+
+/** `result` is the one that is shown, if any, and `index` its place in a job of several. */
+export function jobActions(job, result, index) {
+  if (session.me.project) return null;
+  const entries = [
+    job.kind === "inversion" &&
+      result &&
+      !result.error &&
+      menuEntry("Rank the λ rules", "A study of cells like this one", () => askForStudy(job, result)),
+    hasEnded(job) && menuEntry("Replay", "Check that the numbers come out the same", () => startFrom(job, "replay")),
+    menuEntry("Delete", "The job, its input and its results", () => askToDelete(job)),
+  ];
+  return [button("Run again…", () => askToRerun(job, index)), menu("More", entries)];
+}

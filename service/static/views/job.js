@@ -1,0 +1,122 @@
+// One job: its progress, and then the view that suits its results.
+
+import { jobAddress } from "../app/addresses.js";
+import { Problem, api, everyItem, hasEnded, nextState, session } from "../app/api.js";
+import { kindNamed } from "../app/catalog.js";
+import { fill, h } from "../app/dom.js";
+import { anything, sentence, spectra, time } from "../app/format.js";
+import { button, card, loading, pageHead, pagedTable } from "../app/widgets.js";
+import { downloadMenu, jobSource } from "./downloads.js";
+import { fitStudyContent } from "./fit-study.js";
+import { jobActions } from "./job-actions.js";
+import { jobName, jobState, kindTitle, tagLinks } from "./job-parts.js";
+import { provenanceFold, replayNotice } from "./provenance.js";
+import { resultContent } from "./result.js";
+import { seriesContent, seriesSource } from "./series.js";
+import { studyContent } from "./study.js";
+
+const SPECTRUM_KINDS = ["inversion", "fit"];
+const OTHER_CONTENT = { study: studyContent, "fit-study": fitStudyContent };
+
+function head(job, actions) {
+  const isShared = job.project !== session.me.user;
+  const words = [kindTitle(job), time(job.created_at), isShared && `${job.provenance.submitted_by} in ${job.project}`];
+  return pageHead(jobName(job), [words.filter(Boolean).join(" · "), " ", tagLinks(job)], actions);
+}
+
+async function untilEnded(job, root, signal) {
+  const state = h("div");
+  const cancel = !session.me.project && button("Cancel", () => api("POST", `/jobs/${job.id}/cancel`));
+  const note = h("p.note", "It goes on if you leave this page.");
+  fill(root, head(job, jobActions(job)), h("div.card.progress", state, note, cancel));
+  while (!hasEnded(job)) {
+    fill(state, jobState(job));
+    job = await nextState(job, signal);
+  }
+  return job;
+}
+
+function endNotice({ status, error, result_count: kept }) {
+  if (status === "failed") return h("p.notice.poor", h("strong", "The job failed. "), error);
+  return (
+    status === "cancelled" &&
+    h("p.notice", h("strong", "The job was cancelled. "), kept > 0 && "These are the results that it had by then.")
+  );
+}
+
+function spectrumPager(job, index) {
+  const step = (text, to, exists) =>
+    exists
+      ? h("a.button", { href: jobAddress(job.id, to) }, text)
+      : h("span.button", { "aria-disabled": "true" }, text);
+  const total = job.status === "succeeded" ? job.result_count : null;
+  return h(
+    "div.actions.apart",
+    h("a", { href: jobAddress(job.id) }, `← All ${spectra(job.result_count)}`),
+    h(
+      "div.actions",
+      h("strong", `Spectrum ${index + 1}${total ? ` of ${total}` : ""}`),
+      step("Previous", index - 1, index > 0),
+      step("Next", index + 1, !total || index + 1 < total),
+    ),
+  );
+}
+
+/** For a kind of job that has no view of its own: the fields that fit into a cell. */
+async function plainContent({ job, signal }) {
+  const items = await everyItem(`/jobs/${job.id}/results`, { signal });
+  const names = [
+    ...new Set(items.flatMap((item) => Object.keys(item).filter((name) => typeof item[name] !== "object"))),
+  ];
+  return card(
+    "Results",
+    pagedTable(
+      "Results",
+      names.map((name) => [sentence(name), (item) => anything(item[name])]),
+      items,
+    ),
+  );
+}
+
+async function fetchResult(job, index, signal) {
+  const [result] = (await api("GET", `/jobs/${job.id}/results`, { query: { cursor: index, limit: 1 }, signal })).items;
+  if (result && (index == null || result.index === index)) return result;
+  throw new Problem({ cause: `The job has no spectrum ${index + 1}.` });
+}
+
+/** {content, source} for the results, and the `result` if one alone is shown. */
+async function results({ job, index, query, signal }) {
+  if (!job.result_count) return {};
+  if (!SPECTRUM_KINDS.includes(job.kind) || !kindNamed(job.kind)) {
+    const source = jobSource(job);
+    return { source, content: await (OTHER_CONTENT[job.kind] ?? plainContent)({ job, source, signal }) };
+  }
+  if (index == null && job.result_count > 1) {
+    const choice = { along: query.along };
+    const source = seriesSource([job.id], choice);
+    return { source, content: await seriesContent({ ids: [job.id], choice, source, signal }) };
+  }
+  const result = await fetchResult(job, index, signal);
+  const place = job.result_count > 1 ? index : null;
+  const source = jobSource(job, place);
+  return {
+    result,
+    source,
+    content: [place != null && spectrumPager(job, index), resultContent({ job, result, source, index: place })],
+  };
+}
+
+export async function jobView({ root, parts: [id, number], query, signal }) {
+  let job = await api("GET", `/jobs/${id}`, { signal });
+  if (!hasEnded(job)) job = await untilEnded(job, root, signal);
+  if (job.result_count > 1 && !number) fill(root, head(job), loading());
+  const index = number && number - 1;
+  const { content, source, result } = await results({ job, index, query, signal });
+  const hasFigure =
+    (SPECTRUM_KINDS.includes(job.kind) || job.kind in OTHER_CONTENT) && !result?.error && job.status !== "failed";
+  fill(
+    root,
+    head(job, [jobActions(job, result, index), source && downloadMenu(source, { job, hasFigure })]),
+    h("div.stack", endNotice(job), replayNotice(job), content, provenanceFold(job, result)),
+  );
+}

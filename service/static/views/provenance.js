@@ -1,0 +1,79 @@
+// Where a job's numbers came from, and whether a replay found them again.
+
+import { jobAddress } from "../app/addresses.js";
+import { kindNamed } from "../app/catalog.js";
+import { h } from "../app/dom.js";
+import { anything, count, number, time } from "../app/format.js";
+import { facts, fold } from "../app/widgets.js";
+
+const entries = (object) => Object.entries(object ?? {}).map(([name, value]) => [name, anything(value)]);
+
+function section(title, pairs) {
+  return pairs.length > 0 && h("section", h("h3", title), facts(pairs));
+}
+
+/** Without the settings of another method, and without the long lists of a measured cell. */
+function settingsThatApplied({ kind, provenance: { settings } }) {
+  const declared = kindNamed(kind)?.settings.properties ?? {};
+  const applied = Object.entries(settings).filter(([name]) =>
+    [undefined, settings.method].includes(declared[name]?.["x-method"]),
+  );
+  const brief = (name, value) =>
+    name === "cell" && value ? `measured at ${count(value.frequency.length, "frequency", "frequencies")}` : value;
+  return entries(Object.fromEntries(applied.map(([name, value]) => [name, brief(name, value)])));
+}
+
+export function provenanceFold(job, result) {
+  const from = job.provenance;
+  const input = [
+    ["File", from.file_name],
+    ["Read as", from.reader],
+    ...entries(from.read_options),
+    ["Size", count(from.input_bytes, "byte")],
+    ["SHA-256", h("code", from.input_sha256)],
+    from.derived_from && ["Derived from", h("a", { href: jobAddress(from.derived_from) }, from.derived_from)],
+  ];
+  const run = [
+    ["Job", h("code", job.id)],
+    ["Project", job.project],
+    ["Submitted by", `${from.submitted_by}, with the token “${from.token_name}”`],
+    ["Made", time(from.created_at)],
+    ["Finished", time(from.finished_at)],
+    ["Seed", from.seed],
+    ["Attempts", from.attempts],
+    ...from.workers.map((worker) => ["Computed on", `${worker.host}, ${worker.blas}`]),
+  ];
+  const element = fold(
+    ["Provenance", h("span.note", "Input, metadata, settings and versions")],
+    h(
+      "div.columns",
+      section("Input", input),
+      section("Metadata", [...entries(result?.metadata), ...entries(job.metadata)]),
+      section("Run", run),
+      section("Settings", settingsThatApplied(job)),
+      section("Versions", entries(from.workers[0]?.versions ?? from.versions)),
+    ),
+  );
+  element.classList.add("card");
+  return element;
+}
+
+export function replayNotice({ replay }) {
+  if (!replay) return null;
+  const difference = replay.largest_difference == null ? "" : ` by ${number(replay.largest_difference, 2)} of its size`;
+  const [level, finding] = replay.identical
+    ? [".good", "The numbers are identical."]
+    : replay.matches
+      ? [".good", "The numbers match to within rounding."]
+      : replay.matches === false
+        ? [".caution", `The numbers differ, most at ${replay.where}${difference}.`]
+        : ["", "There was nothing to compare."];
+  const changes = Object.entries(replay.version_changes ?? {}).map(
+    ([name, [old, now]]) => `${name} ${anything(old)} → ${anything(now)}`,
+  );
+  return h(
+    `p.notice${level}`,
+    ["A replay of ", h("a", { href: jobAddress(replay.of) }, "an earlier job"), ". ", h("strong", finding)],
+    changes.length > 0 && ` Versions that changed: ${changes.join(", ")}.`,
+  );
+}

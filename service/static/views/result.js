@@ -1,0 +1,159 @@
+// One spectrum's DRT or parametric fit: the verdict first.
+
+import { session } from "../app/api.js";
+import { fill, h } from "../app/dom.js";
+import { count, derivedUnits, number, percent, quantity, sentence, withError } from "../app/format.js";
+import { button, card, facts, fold, table } from "../app/widgets.js";
+import { diagnosticCharts } from "../plots/diagnostics.js";
+import { axisChooser, drtChart, namedPeaks } from "../plots/drt.js";
+import { bodeCharts, nyquistChart, residualCharts } from "../plots/impedance.js";
+import { exportLinks } from "./downloads.js";
+import { askToRerun, rerunWith } from "./job-actions.js";
+import { sign } from "./job-parts.js";
+
+const symbol = (letter, subscript) => h("span", letter, h("sub", subscript));
+
+/** A fit has no verdict of its own, only warnings. */
+function fitVerdict({ converged, warnings, notes, processes, settings, misfit }) {
+  const reasons = warnings
+    .filter((warning) => !notes.includes(warning))
+    .map((message) => ({ level: "caution", message }));
+  const model = count(
+    processes.length,
+    `${settings.model === "rq" ? "RQ" : settings.model} process`,
+    `${settings.model === "rq" ? "RQ" : settings.model} processes`,
+  );
+  return {
+    level: converged ? (reasons.length ? "caution" : "done") : "poor",
+    title: converged ? "Converged" : "Not converged",
+    summary: `${model}, with a misfit of ${percent(misfit, 2)}.`,
+    reasons,
+  };
+}
+
+function verdictBox(job, result, index) {
+  const { level, title = sentence(level), summary, reasons } = result.verdict ?? fitVerdict(result);
+  const mayRerun = !session.me.project;
+  const reason = ({ level: own, message, remedy }) => {
+    const suggestsSigned = mayRerun && result.settings.signed === false && /\bsigned\b/.test(remedy);
+    const mend =
+      suggestsSigned &&
+      button("Run again with negative γ allowed", () => rerunWith(job, { signed: true }, index), { class: "link" });
+    return h(
+      "li",
+      sign(own),
+      h("span", !summary.includes(message) && `${message} `, remedy && h("span.remedy", remedy), " ", mend),
+    );
+  };
+  const readAnew =
+    mayRerun && button("Read it differently…", () => askToRerun(job, index, { aboutReading: true }), { class: "link" });
+  return h(
+    `section.verdict.${level}`,
+    { "aria-label": "Verdict" },
+    h(
+      "p.finding",
+      sign(level),
+      h("span", h("strong", `${title}. `), summary.replace(new RegExp(`^${title}[.:] `), "")),
+    ),
+    reasons.length > 0 && h("ul", reasons.map(reason)),
+    result.notes.length > 0 &&
+      h("p.reading", h("strong", "On reading the file: "), result.notes.join(" "), " ", readAnew),
+  );
+}
+
+function keyNumbers(result) {
+  const { unit, kramers_kronig: test, outliers = [], excluded, frequency } = result;
+  const units = derivedUnits(unit);
+  const value = (name, inUnit) => withError(result[name], result[`${name}_error`], inUnit);
+  const pairs = [
+    [["Series, ", symbol("R", "0")], value("r0", unit)],
+    [["Polarization, ", symbol("R", "pol")], value("r_pol", unit)],
+    result.inductance && ["Inductance", value("inductance", units.L)],
+    result.capacitance != null && ["Capacitance", value("capacitance", units.C)],
+    ["Misfit", percent(result.misfit, 2)],
+    ["Noise", result.noise_model === "modulus" ? percent(result.noise, 2) : quantity(result.noise, unit, 2)],
+    test && ["Kramers–Kronig", test.passed ? "Passed" : "Failed"],
+    ["Points used", `${frequency.length - new Set([...outliers, ...excluded]).size} of ${frequency.length}`],
+  ];
+  return facts(pairs, "numbers");
+}
+
+function peakTable(result) {
+  const [peaks, isFit] = [namedPeaks(result), !result.peaks];
+  if (!peaks.length) return h("p.empty", "The data shows no peak.");
+  const column = (header, name, unit) => [
+    header,
+    (peak) => withError(peak[name], peak[`${name}_error`], unit),
+    "number",
+  ];
+  const columns = [
+    [isFit ? "Process" : "Peak", (peak) => h("strong", peak.name)],
+    column("Time constant τ", "tau", "s"),
+    column("Frequency", "frequency", "Hz"),
+    column("Resistance", "resistance", result.unit),
+    column("Capacitance", "capacitance", derivedUnits(result.unit).C),
+    isFit ? column(`Shape ${result.settings.model === "rq" ? "β" : "σ"}`, "shape") : column("Width (decades)", "width"),
+  ];
+  const marked = isFit
+    ? "* A parameter ended at its bound."
+    : "* At the edge of the measured range, so the data does not settle its size.";
+  return [
+    table(isFit ? "Processes" : "Peaks", columns, peaks),
+    h("p.note", "± is one standard deviation. ", peaks.some((peak) => peak.name.endsWith("*")) && marked),
+  ];
+}
+
+function diagnosticsFold(job, result, index, plot) {
+  const { lambda_choice: choice, kramers_kronig: test, diagnostics } = result;
+  const conditions = Object.entries(diagnostics?.condition_numbers ?? {});
+  const pairs = [
+    ["Method", result.settings.method],
+    [`λ, by ${choice.rule}`, `${number(choice.chosen)}${choice.at_edge ? ", at the edge" : ""}`],
+    [`K–K misfit, ${test.elements} elements`, percent(test.misfit, 2)],
+    ...conditions.map(([name, value]) => [`Condition of ${name}`, value == null ? "singular" : number(value, 2)]),
+  ];
+  const addMore = button("Run again with them", () => rerunWith(job, { diagnostics: true }, index), { class: "link" });
+  const element = fold(
+    ["Diagnostics", h("span.note", "The choice of λ, whiteness and conditioning")],
+    facts(pairs, "numbers"),
+    h(
+      "div.grid.thirds",
+      diagnosticCharts(result).map(([title, figure, content]) => plot(title, content, { figure })),
+    ),
+    !diagnostics &&
+      !session.me.project &&
+      h("p.note", "The Picard plot and the condition numbers are computed on request. ", addMore),
+  );
+  element.classList.add("card");
+  return element;
+}
+
+/** `index` is the result's place in a job of several. */
+export function resultContent({ job, result, source, index }) {
+  if (result.error)
+    return job.error !== result.error && h("p.notice.poor", h("strong", "This spectrum has no result. "), result.error);
+  const plot = (title, content, exported, tool) => card(title, content, [tool, exportLinks(source, title, exported)]);
+  const drt = h("div", drtChart(result));
+  const peaks = result.peaks ? "peaks" : "processes";
+  return [
+    verdictBox(job, result, index),
+    keyNumbers(result),
+    h(
+      "div.grid.uneven",
+      plot(
+        "DRT",
+        drt,
+        { figure: "drt", table: "drt" },
+        axisChooser(() => fill(drt, drtChart(result))),
+      ),
+      plot("Nyquist", nyquistChart(result), { figure: "nyquist", table: "fit" }),
+    ),
+    plot(sentence(peaks), peakTable(result), { table: peaks }),
+    h(
+      "div.grid",
+      plot("Bode", bodeCharts(result), { figure: "bode" }),
+      plot("Residuals", residualCharts(result), { figure: "residuals" }),
+    ),
+    result.lambda_choice && diagnosticsFold(job, result, index, plot),
+  ];
+}

@@ -1,0 +1,159 @@
+// Many spectra, from one job or several.
+
+import { currentAddress, jobAddress, rememberQuery } from "../app/addresses.js";
+import { api, pause } from "../app/api.js";
+import { fill, h, refill } from "../app/dom.js";
+import { NONE, anything, count, percent, quantity, spectra } from "../app/format.js";
+import { card, labelled, loading, pageHead, pagedTable, problemText, select, toast } from "../app/widgets.js";
+import { axisChooser } from "../plots/drt.js";
+import { SeriesPlots } from "../plots/series.js";
+import { downloadMenu, exportLinks } from "./downloads.js";
+import { badge } from "./job-parts.js";
+
+// In the address, this stands for the choice of no metadata, since no choice at all is left to `likelyAlong`.
+const IN_ORDER = "-";
+const LIKELY = [/^temperature/i, /^(soc|state.of.charge)/i, /^cycle/i, /^file$/, /^label$/];
+const LEVELS = ["good", "caution", "poor", "done", "failed"];
+
+const levelOf = (spectrum) => (spectrum.error ? "failed" : (spectrum.verdict ?? "done"));
+const levelBadge = (level, text) =>
+  badge(level === "failed" ? "poor" : level, text ?? (level === "failed" ? "Failed" : undefined));
+const alongOf = ({ along }) => (along === IN_ORDER ? undefined : along);
+
+/** `choice.along` follows what the user picks. */
+export const seriesSource = (ids, choice) => ({
+  path: "/series/export",
+  query: () => ({ job: ids, along: alongOf(choice) }),
+});
+
+/** For each entry of the metadata that varies, its values in the spectra that have a result. */
+function varyingMetadata(series) {
+  const usable = series.spectra.filter((each) => !each.error);
+  const keys = new Set(usable.flatMap((each) => Object.keys(each.metadata)));
+  const values = [...keys].slice(0, 200).map((key) => [key, usable.map((each) => each.metadata[key])]);
+  return new Map(values.filter(([, each]) => new Set(each.filter((value) => value != null)).size > 1));
+}
+
+/** A usual axis of a series, if it tells all spectra apart. */
+function likelyAlong(varying) {
+  const telling = [...varying].filter(
+    ([, values]) => !values.includes(undefined) && new Set(values).size === values.length,
+  );
+  return LIKELY.map((pattern) => telling.find(([key]) => pattern.test(key))?.[0]).find(Boolean) ?? IN_ORDER;
+}
+
+function spectrumTable(plots, source) {
+  const { series, along } = plots;
+  const rows = series.spectra.map((each, at) => ({ ...each, number: at + 1 }));
+  const facts = [...new Set([rows[0].metadata.file != null && "file", along])].filter(Boolean);
+  const value = (header, format) => [header, (each) => (each.error ? NONE : format(each)), "number"];
+  const columns = [
+    ["Spectrum", (each) => h("a", { href: jobAddress(each.job, each.index) }, `Spectrum ${each.number}`)],
+    ...facts.map((key) => [key, (each) => anything(each.metadata[key]), "words"]),
+    ["Verdict", (each) => [levelBadge(levelOf(each)), each.error && h("p.note.why", each.error)]],
+    value(["R", h("sub", "0")], (each) => quantity(each.r0, each.unit, 4)),
+    value(["R", h("sub", "pol")], (each) => quantity(each.r_pol, each.unit, 4)),
+    value(series.kind === "fit" ? "Processes" : "Peaks", (each) => each.peak_count),
+    value("Misfit", (each) => percent(each.misfit, 2)),
+  ];
+  const body = h("div");
+  const show = (level) =>
+    fill(
+      body,
+      pagedTable(
+        "Spectra",
+        columns,
+        rows.filter((each) => !level || levelOf(each) === level),
+        25,
+      ),
+    );
+  show("");
+  const levels = LEVELS.filter((level) => rows.some((each) => levelOf(each) === level));
+  const filter =
+    levels.length > 1 &&
+    h("div.inline", labelled("Show", select([["", "all"], ...levels.map((level) => [level, level])], "", show)));
+  return card("Spectra", body, [filter, exportLinks(source, "Spectra", { table: "summary" })]);
+}
+
+function plotCards(plots, source) {
+  if (!plots.overlaid.length) return null;
+  const plot = (title, content, exported = {}) => card(title, content, exportLinks(source, title, exported));
+  const [shown, found] = [plots.tracks.length, plots.series.tracks.length];
+  const note = `${shown < found ? `The ${shown} most often seen of ${found} processes` : "Processes"} are named by their usual τ. A hollow marker lies at the edge of the measured range.`;
+  const trends = { figure: "trends", table: "trends" };
+  return h(
+    "div.grid",
+    plot("DRT overlay", plots.overlay(), { figure: "overlay", table: "drt" }),
+    plot("Map", plots.map(), { figure: "map" }),
+    found > 0 && [
+      plot("Peak resistances", [plots.resistances(), h("p.note", note)], trends),
+      plot("Peak positions", plots.positions(), trends),
+    ],
+    plot("Nyquist", plots.nyquist(), { figure: "nyquist", table: "fit" }),
+    plot("Total resistances", plots.totals(), { table: "summary" }),
+  );
+}
+
+function notices({ series, ordered, units, along }) {
+  const lacking = series.spectra.length - ordered.length;
+  return [
+    units.length > 1 && h("p.notice.caution", `These spectra have different units: ${units.join(" and ")}.`),
+    lacking > 0 && h("p.notice", `The plots leave out ${spectra(lacking)} without a value of “${along}”.`),
+  ];
+}
+
+function tally({ spectra: all }) {
+  const amounts = LEVELS.map((level) => [level, all.filter((each) => levelOf(each) === level).length]);
+  const badges = amounts
+    .filter(([, amount]) => amount)
+    .map(([level, amount]) => levelBadge(level, `${amount} ${level}`));
+  return h("div.actions", { role: "group", "aria-label": "Verdicts" }, h("strong", spectra(all.length)), badges);
+}
+
+export async function seriesContent({ ids, choice, source, signal }) {
+  const load = (along) => api("GET", "/series", { query: { job: ids, along: alongOf({ along }) }, signal });
+  let series = await load(choice.along);
+  const varying = varyingMetadata(series);
+  if (!choice.along) {
+    choice.along = likelyAlong(varying);
+    // Names leave the order as it is, so only a quantity needs the peaks followed anew.
+    if (varying.get(choice.along)?.every(Number.isFinite)) series = await load(choice.along);
+  }
+  const body = h("div.stack");
+  const draw = () => {
+    const plots = new SeriesPlots(series, alongOf(choice));
+    refill(body, notices(plots), plotCards(plots, source), spectrumTable(plots, source));
+  };
+  const options = [[IN_ORDER, "their order"], ...[...varying.keys()].map((key) => [key, key])];
+  const chooser = select(options, choice.along, async (along) => {
+    body.ariaBusy = "true";
+    const answer = await load(along).catch((error) => void (signal.aborted || toast(problemText(error))));
+    if (chooser.value !== along) return;
+    body.ariaBusy = null;
+    if (!answer) return;
+    [series, choice.along] = [answer, along];
+    rememberQuery({ ...currentAddress().query, job: currentAddress().query.job?.split(","), along });
+    draw();
+  });
+  draw();
+  const controls = h("div.actions.inline", options.length > 1 && labelled("Along", chooser), axisChooser(draw));
+  return [h("div.actions.apart", tally(series), controls), body];
+}
+
+export async function seriesView({ root, query, signal }) {
+  const [ids, choice] = [query.job?.split(",") ?? [], { along: query.along }];
+  const source = seriesSource(ids, choice);
+  const head = (actions) => pageHead("Series", `From ${count(ids.length, "job")}`, actions);
+  fill(root, head(), loading());
+  for (;;) {
+    try {
+      const content = await seriesContent({ ids, choice, source, signal });
+      return fill(root, head(downloadMenu(source)), h("div.stack", content));
+    } catch (error) {
+      // The server gives a remedy for a conflict that time mends: jobs that have not ended.
+      if (error.status !== 409 || !error.remedy) throw error;
+      fill(root, head(), loading(error.message));
+      await pause(1, signal);
+    }
+  }
+}
