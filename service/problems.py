@@ -55,6 +55,10 @@ def too_large(limit: int | None) -> InputError:
     return InputError(cause, remedy="Split the file, or raise DRTLAB_MAX_REQUEST_MB.")
 
 
+def disk_full() -> InputError:
+    return InputError("The server's disk is full; nothing was stored.", remedy="Free space and try again.")
+
+
 def problem_response(error: Exception) -> Response:
     status, problem = _explain(error)
     response = Response(problem_body(status, problem), status, _HEADERS.get(status), mimetype=MEDIA_TYPE)
@@ -73,7 +77,7 @@ def _explain(error: Exception) -> tuple[int, InputError]:
         return error.code, cause
     if is_disk_full(error) or getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
         log.error("disk.full route=%s", request.url_rule)
-        return 507, InputError("The server's disk is full; nothing was stored.", remedy="Free space and try again.")
+        return 507, disk_full()
     if isinstance(error, OUTAGES):
         log.error("database.down route=%s cause=%r", request.url_rule, describe_outage(error))
         cause = InputError(
