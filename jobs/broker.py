@@ -6,6 +6,7 @@ So a lost or doubled message does no harm, and the broker holds a few messages h
 import logging
 import os
 import socket
+import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import cast
@@ -27,6 +28,8 @@ OUTAGES = (redis.RedisError, KombuError, OSError)
 _ENDINGS = "drtlab.ended"
 _TIMEOUT_SECONDS = 2
 _SOCKET_SCHEME = "redis+socket://"
+# A host that loses power closes no connection. By the system's defaults, a worker would listen to it for two hours.
+_KEEPALIVE = {"TCP_KEEPIDLE": 15, "TCP_KEEPALIVE": 15, "TCP_KEEPINTVL": 5, "TCP_KEEPCNT": 3}
 
 
 def celery_queue(queue: Queue) -> str:
@@ -43,10 +46,21 @@ def checked_url(url: str | None) -> str:
 
 
 def make_celery(url: str | None, **transport_options: object) -> Celery:
+    url = checked_url(url)
+    keepalive = {getattr(socket, name): value for name, value in _KEEPALIVE.items() if hasattr(socket, name)}
     app = Celery("drtlab", set_as_current=False)
     app.conf.update(
-        broker_url=checked_url(url),
-        broker_transport_options={"socket_connect_timeout": _TIMEOUT_SECONDS, **transport_options},
+        # Not broker_url, which another program's CELERY_BROKER_URL would override.
+        broker_read_url=url,
+        broker_write_url=url,
+        # Left alone, Celery accepts any certificate. Options in the URL still take precedence.
+        broker_use_ssl={"ssl_cert_reqs": ssl.CERT_REQUIRED} if url.startswith("rediss://") else False,
+        broker_transport_options={
+            "socket_connect_timeout": _TIMEOUT_SECONDS,
+            "socket_keepalive": True,
+            "socket_keepalive_options": keepalive,
+            **transport_options,
+        },
         task_ignore_result=True,
     )
     return app

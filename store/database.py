@@ -3,7 +3,7 @@
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +15,18 @@ from .errors import UnusableDatabase
 
 _PATIENCE_SECONDS = 30
 _POSTGRES_DISK_FULL = "53100"
+# A host that loses power closes no connection. By the system's defaults, a query would wait two hours for it.
+_POSTGRES_TIMEOUTS = {
+    "connect_timeout": 5,
+    "keepalives_idle": 15,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 1000 * _PATIENCE_SECONDS,
+}
 
 # What is raised while the database is down, busy or full: worth another try, unlike a fault in a statement.
-OUTAGES = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError)
+# PostgreSQL's InternalError covers a transaction that it ended for idling, and a server that has become read-only.
+OUTAGES = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.InternalError, sa.exc.TimeoutError)
 
 
 class Clock(sa.FunctionElement[float]):
@@ -57,11 +66,11 @@ class Database:
             pool_timeout=_PATIENCE_SECONDS,
             pool_use_lifo=True,
             pool_pre_ping=not self.embedded,
-            connect_args={"timeout": _PATIENCE_SECONDS} if self.embedded else {"connect_timeout": 5},
+            connect_args={"timeout": _PATIENCE_SECONDS} if self.embedded else _POSTGRES_TIMEOUTS,
         )
         sa.event.listen(self.engine, "connect", self._prepare_sqlite if self.embedded else _prepare_postgres)
         # SQLite makes writers poll for its one lock, which starves some. A process's own threads queue here instead.
-        self._writer: AbstractContextManager[Any] = threading.Lock() if self.embedded else nullcontext()
+        self._writer = threading.Lock()
 
     def __str__(self) -> str:
         return self.url.set(query={}).render_as_string(hide_password=True)
@@ -72,13 +81,23 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[sa.Connection]:
         """One transaction. On SQLite it takes the write lock at once, as a later upgrade could not wait for it."""
-        with self._writer, self.engine.begin() as connection:
+        with self._turn_to_write() if self.embedded else nullcontext(), self.engine.begin() as connection:
             if self.embedded:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
 
     def close(self) -> None:
         self.engine.dispose()
+
+    @contextmanager
+    def _turn_to_write(self) -> Iterator[None]:
+        # Without a limit, each thread would wait out the patience of all those before it.
+        if not self._writer.acquire(timeout=_PATIENCE_SECONDS):
+            raise sa.exc.TimeoutError("database is locked")
+        try:
+            yield
+        finally:
+            self._writer.release()
 
     def _prepare_sqlite(self, connection: sqlite3.Connection, _record: object) -> None:
         connection.isolation_level = None
