@@ -51,9 +51,9 @@ def _worker(queue: str, processes: str) -> None:
 
 
 def _sweeper() -> None:
-    from drtlab.worker.sweeper import run_sweeper
+    from drtlab.worker.sweeper import Sweeper
 
-    run_sweeper(_configured("sweeper"))
+    Sweeper(_configured("sweeper")).run()
 
 
 def _end_with_supervisor() -> None:

@@ -71,14 +71,15 @@ class Lifecycle:
     def give_up(self, held: Lease, cause: str, *, retry: bool = True) -> None:
         """Queue the chunk again, or fail its job once the attempts are spent."""
         with self._changing(held.job_number) as change:
-            if change.job is None or not chunks.release(change.connection, held):
-                return
-            log.warning(
-                "chunk.failed job=%s chunk=%d attempt=%d cause=%r", change.job.id, held.position, held.attempt, cause
-            )
-            if not retry or held.attempt >= self._max_attempts:
-                error = f"A part of the job failed {held.attempt} times. The last cause: {cause}" if retry else cause
-                change.end(change.job, "failed", error=error, attempts=max(change.job.attempts, held.attempt))
+            if change.job and chunks.release(change.connection, held):
+                self._count_failure(change, change.job, held, cause, retry=retry)
+
+    def expire(self, held: Lease) -> None:
+        """Give up for a worker whose lease has run out, unless it has been renewed since that was seen."""
+        with self._changing(held.job_number) as change:
+            if change.job and chunks.release_if_expired(change.connection, held):
+                cause = "Its worker crashed, was killed or stopped responding."
+                self._count_failure(change, change.job, held, cause, retry=True)
 
     def cancel(self, number: int) -> None:
         """Items that are stored already stay."""
@@ -94,6 +95,12 @@ class Lifecycle:
         with self._changing(number) as change:
             jobs.delete_job(change.connection, number)
             change.ended_as = "deleted"
+
+    def _count_failure(self, change: _Change, job: StoredJob, held: Lease, cause: str, *, retry: bool) -> None:
+        log.warning("chunk.failed job=%s chunk=%d attempt=%d cause=%r", job.id, held.position, held.attempt, cause)
+        if not retry or held.attempt >= self._max_attempts:
+            error = f"A part of the job failed {held.attempt} times. The last cause: {cause}" if retry else cause
+            change.end(job, "failed", error=error, attempts=max(job.attempts, held.attempt))
 
     @contextmanager
     def _changing(self, number: int) -> Iterator[_Change]:

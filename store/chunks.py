@@ -66,6 +66,7 @@ _HELD = chunks.update().where(chunks.c.id == sa.bindparam("chunk"), chunks.c.lea
 _RENEW = _HELD.values(lease_until=_LEASE_END)
 _FINISH = _HELD.values(status="done", lease=None, lease_until=None, payload=b"", partial=sa.bindparam("output"))
 _RELEASE = _HELD.values(status="queued", lease=None, lease_until=None)
+_OVERDUE = chunks.c.lease_until < Clock()
 _ANY_QUEUED = sa.select(sa.exists().where(chunks.c.status == "queued", chunks.c.queue == sa.bindparam("wanted")))
 
 
@@ -113,13 +114,17 @@ def release(connection: sa.Connection, held: Lease) -> bool:
     return _if_held(connection, _RELEASE, held)
 
 
+def release_if_expired(connection: sa.Connection, held: Lease) -> bool:
+    return _if_held(connection, _RELEASE.where(_OVERDUE), held)
+
+
 def unblock_closing(connection: sa.Connection, job_number: int) -> None:
     closing = chunks.update().filter_by(job_number=job_number, position=CLOSING, status="blocked")
     connection.execute(closing.values(status="queued"))
 
 
 def expired(connection: sa.Connection) -> list[Lease]:
-    query = sa.select(*_LEASE_COLUMNS).where(chunks.c.status == "running", chunks.c.lease_until < Clock())
+    query = sa.select(*_LEASE_COLUMNS).where(chunks.c.status == "running", _OVERDUE)
     return [Lease(**row) for row in connection.execute(query).mappings()]
 
 

@@ -12,16 +12,22 @@ from celery.exceptions import SecurityWarning
 from drtlab.jobs.broker import WORK_TASK, celery_queue, make_celery
 from drtlab.jobs.config import Config, Queue
 from drtlab.jobs.registry import KINDS
+from drtlab.store.database import Database
 
 from .runner import Runner
 
 log = logging.getLogger(__name__)
 
 
-def run_worker(config: Config, queue: Queue, processes: int) -> None:
-    # Before the fork, so that all children share the compiled code, and one that replaces another is ready at once.
+def warm_up() -> None:
+    """Load the numerics, and compile into Numba's cache what is not there yet."""
     for entry in KINDS.values():
         entry.kind.warm_up()
+
+
+def run_worker(config: Config, queue: Queue, processes: int) -> None:
+    # Before the fork, so that all children share the compiled code, and one that replaces another is ready at once.
+    warm_up()
     if queue == "bulk":
         os.nice(config.bulk_niceness)
 
@@ -43,7 +49,7 @@ def run_worker(config: Config, queue: Queue, processes: int) -> None:
     warnings.simplefilter("ignore", SecurityWarning)
     signals.worker_process_init.connect(start_child, weak=False)
     signals.setup_logging.connect(keep_our_logging, weak=False)
-    app = make_celery(config.broker_url, ack_emulation=False, socket_keepalive=True)
+    app = make_celery(config.broker_url, ack_emulation=False)
     app.conf.update(
         # Leases, not the broker, bring back lost work. Late acks would only add redeliveries that race them.
         task_acks_late=False,
@@ -57,7 +63,7 @@ def run_worker(config: Config, queue: Queue, processes: int) -> None:
         broker_connection_max_retries=None,
     )
     app.task(name=WORK_TASK)(work)
-    log.info("worker.started queue=%s processes=%d", queue, processes)
+    log.info("worker.started queue=%s processes=%d database=%r", queue, processes, str(Database(config.database)))
     app.Worker(
         hostname=f"{queue}@{socket.gethostname()}",
         queues=[celery_queue(queue)],

@@ -1,4 +1,7 @@
-"""The thread that shows a worker process to be alive, and ends the process if its chunk never does."""
+"""The threads that show a worker process to be alive, and end the process if its chunk never does.
+
+Compiled code cannot be interrupted, so the process ends as a whole, and Celery starts a new one.
+"""
 
 import faulthandler
 import logging
@@ -6,8 +9,9 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 from drtlab.jobs.broker import Broker
 from drtlab.jobs.config import Config, Queue
@@ -19,6 +23,17 @@ from drtlab.store.database import OUTAGES, Database, describe_outage
 log = logging.getLogger(__name__)
 
 _BEATS_PER_LEASE = 5
+_WATCHDOG_LEASES = 3
+
+
+@dataclass(kw_only=True)
+class _Work:
+    """`deadline` is set while the chunk computes. `refusals` counts the beats since the lease was lost."""
+
+    job_id: str
+    lease: Lease
+    deadline: float | None = None
+    refusals: int = 0
 
 
 class Heartbeat:
@@ -29,47 +44,63 @@ class Heartbeat:
         self._database = database
         self._broker = broker
         self._lifecycle = lifecycle
-        self._held: Lease | None = None
-        self._deadline: float | None = None
-        # Two threads, so that a broker that hangs cannot cost a lease.
-        for loop in (self._keep_lease, self._report_alive):
-            threading.Thread(target=loop, name=loop.__name__, daemon=True).start()
+        self._work: _Work | None = None
+        self._watchdog_lock = threading.Lock()
+        # A thread each, so that a broker or database that hangs holds up nothing else.
+        for beat in (self._keep_lease, self._report_alive, self._reset_watchdog):
+            threading.Thread(target=self._repeat, args=(beat,), name=beat.__name__, daemon=True).start()
 
     @contextmanager
-    def holding(self, lease: Lease) -> Iterator[None]:
-        self._held = lease
+    def holding(self, job_id: str, lease: Lease) -> Iterator[None]:
+        self._work = _Work(job_id=job_id, lease=lease)
         try:
             yield
         finally:
-            self._held = None
+            self._work = None
 
     @contextmanager
     def timing(self) -> Iterator[None]:
-        self._deadline = time.monotonic() + self._timeout
-        # Code that hangs while it holds the GIL stops our thread too; this watchdog needs no GIL.
-        faulthandler.dump_traceback_later(self._timeout + self._lease_seconds, exit=True, file=sys.stderr)
+        """Around the computation, within `holding`."""
+        assert self._work
+        self._work.deadline = time.monotonic() + self._timeout
+        self._reset_watchdog()
         try:
             yield
         finally:
-            faulthandler.cancel_dump_traceback_later()
-            self._deadline = None
+            self._work.deadline = None
+            self._reset_watchdog()
 
-    def _report_alive(self) -> None:
+    def _repeat(self, beat: Callable[[], None]) -> None:
         while True:
-            self._broker.report_alive(self._queue, self._lease_seconds)
-            time.sleep(self._lease_seconds / _BEATS_PER_LEASE)
-
-    def _keep_lease(self) -> None:
-        while True:
-            time.sleep(self._lease_seconds / _BEATS_PER_LEASE)
-            held, deadline = self._held, self._deadline
-            if held is None:
-                continue
             try:
-                if deadline and time.monotonic() > deadline:
-                    self._lifecycle.give_up(held, f"It was still running after {self._timeout:g} s.")
-                    os._exit(1)  # compiled code cannot be interrupted; Celery starts a new process
-                with self._database.write() as connection:
-                    chunks.renew(connection, held, self._lease_seconds)
+                beat()
             except OUTAGES as error:
                 log.warning("lease.unrenewed cause=%r", describe_outage(error))
+            except Exception:
+                # Without this thread the process would go on claiming chunks, and lose each long one.
+                log.exception("heartbeat.crashed")
+            time.sleep(self._lease_seconds / _BEATS_PER_LEASE)
+
+    def _report_alive(self) -> None:
+        self._broker.report_alive(self._queue, self._lease_seconds)
+
+    def _reset_watchdog(self) -> None:
+        """Code that hangs while it holds the GIL stops our threads too. This watchdog needs no GIL."""
+        with self._watchdog_lock:
+            if (work := self._work) and work.deadline:
+                faulthandler.dump_traceback_later(_WATCHDOG_LEASES * self._lease_seconds, exit=True, file=sys.stderr)
+            else:
+                faulthandler.cancel_dump_traceback_later()
+
+    def _keep_lease(self) -> None:
+        if (work := self._work) is None:
+            return
+        if (deadline := work.deadline) and time.monotonic() > deadline:
+            self._lifecycle.give_up(work.lease, f"It was still running after {self._timeout:g} s.")
+            os._exit(1)
+        with self._database.write() as connection:
+            work.refusals += not chunks.renew(connection, work.lease, self._lease_seconds)
+        # The job has ended or the chunk has passed on. Most chunks end by themselves in the time of one more lease.
+        if work.refusals > _BEATS_PER_LEASE and work.deadline:
+            log.warning("chunk.abandoned job=%s chunk=%d", work.job_id, work.lease.position)
+            os._exit(1)

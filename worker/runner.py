@@ -60,8 +60,8 @@ class Runner:
         self._last_owner = claim.owner_id
         if more:
             self._broker.wake(self._queue)
-        with self._heartbeat.holding(claim):
-            self._persist(job, self._attempt(claim, job))
+        with self._heartbeat.holding(job.id, claim):
+            self._persist(claim, job, self._attempt(claim, job))
         return True
 
     def _attempt(self, claim: Claim, job: StoredJob) -> Callable[[], object]:
@@ -79,7 +79,7 @@ class Runner:
             return partial(self._lifecycle.give_up, claim, f"{type(error).__name__}: {error}")
         return partial(self._lifecycle.complete, claim, output, environment(), replay)
 
-    def _persist(self, job: StoredJob, commit: Callable[[], object]) -> None:
+    def _persist(self, claim: Claim, job: StoredJob, commit: Callable[[], object]) -> None:
         """Wait out a database that is down or full, so that an outage costs neither the work nor an attempt."""
         deadline = time.monotonic() + self._config.chunk_timeout_seconds
         while True:
@@ -89,7 +89,8 @@ class Runner:
                 return
             except OUTAGES as error:
                 if time.monotonic() > deadline:
-                    raise
+                    self._lifecycle.give_up(claim, f"Its result could not be stored: {describe_outage(error)}")
+                    return
                 log.warning("commit.delayed job=%s cause=%r", job.id, describe_outage(error))
                 time.sleep(_RETRY_SECONDS)
 

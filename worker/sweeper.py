@@ -1,6 +1,7 @@
 """Brings back work that a dead worker or a lost message left lying. Any number of sweepers may run."""
 
 import logging
+import math
 import time
 
 from drtlab.jobs.broker import Broker
@@ -14,25 +15,32 @@ log = logging.getLogger(__name__)
 _PAUSE_SECONDS = 0.5
 
 
-def run_sweeper(config: Config) -> None:
-    database, broker = Database(config.database, durable=False), Broker(config.broker_url)
-    lifecycle = Lifecycle(database, broker, config.max_attempts)
-    while True:
+class Sweeper:
+    def __init__(self, config: Config) -> None:
+        self._database, self._broker = Database(config.database, durable=False), Broker(config.broker_url)
+        self._lifecycle = Lifecycle(self._database, self._broker, config.max_attempts)
+        # No worker can renew during an outage. They get half a lease from its end, before their leases are judged.
+        self._grace_sweeps = math.ceil(config.lease_seconds / 2 / _PAUSE_SECONDS)
+        self._grace_left = 0
+
+    def run(self) -> None:
+        while True:
+            self.sweep()
+            time.sleep(_PAUSE_SECONDS)
+
+    def sweep(self) -> None:
         try:
-            sweep(database, broker, lifecycle)
+            with self._database.read() as connection:
+                expired = [] if self._grace_left else chunks.expired(connection)
+            for lease in expired:
+                self._lifecycle.expire(lease)
+            with self._database.read() as connection:
+                waiting = [queue for queue in QUEUES if chunks.any_queued(connection, queue)]
         except OUTAGES as error:
-            log.warning("database.down cause=%r", describe_outage(error))
-            # Workers could not renew meanwhile. Give them the time to, before their leases are judged.
-            time.sleep(config.lease_seconds / 2)
-        time.sleep(_PAUSE_SECONDS)
-
-
-def sweep(database: Database, broker: Broker, lifecycle: Lifecycle) -> None:
-    with database.read() as connection:
-        expired = chunks.expired(connection)
-    for lease in expired:
-        lifecycle.give_up(lease, "Its worker crashed, was killed or stopped responding.")
-    with database.read() as connection:
-        waiting = [queue for queue in QUEUES if chunks.any_queued(connection, queue)]
-    for queue in waiting:
-        broker.wake(queue)
+            if not self._grace_left:
+                log.warning("database.down cause=%r", describe_outage(error))
+            self._grace_left = self._grace_sweeps
+            return
+        self._grace_left = max(self._grace_left - 1, 0)
+        for queue in waiting:
+            self._broker.wake(queue)
