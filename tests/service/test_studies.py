@@ -1,0 +1,83 @@
+import orjson
+import pytest
+
+from drtlab.core import StudySettings, run_study
+from drtlab.core._records import to_json
+from support.posting import SMALL_STUDY, ended, results, run, spectra_body, spectrum_csv
+from support.processes import until
+
+# Median error in %, from an independent NumPy and SciPy implementation with other seeds.
+SETS = ("RQ-A", "RQ-B", "RQ-C", "LN-A", "LN-B", "LN-C")
+REFERENCE = {
+    (0.001, "nnls", "optimal"): (11.9, 6.8, 9.3, 4.2, 3.5, 4.6),
+    (0.001, "nnls", "lcurve"): (12.8, 8.0, 9.6, 4.4, 4.0, 4.8),
+    (0.001, "nnls", "ncp"): (13.1, 9.9, 10.5, 6.7, 6.5, 7.0),
+    (0.001, "lls", "optimal"): (11.6, 7.6, 9.3, 5.5, 4.9, 5.5),
+    (0.01, "nnls", "optimal"): (17.7, 14.7, 19.4, 9.2, 10.8, 11.4),
+    (0.01, "nnls", "lcurve"): (24.3, 21.8, 23.0, 12.4, 21.8, 13.6),
+    (0.01, "nnls", "ncp"): (23.1, 21.1, 23.7, 14.9, 20.3, 16.1),
+    (0.01, "lls", "optimal"): (18.8, 16.8, 19.8, 15.4, 15.6, 17.0),
+}
+ENDLESS = SMALL_STUDY | {"realizations": 200_000}
+
+
+def test_a_posted_study_matches_the_reference_errors(served):
+    with served.api() as api:
+        body = {"noise": [0.001, 0.01], "orders": [1], "solvers": ["nnls", "lls"], "realizations": 100}
+        rows = results(api, run(api, "/studies", json=body))
+    found = {(row["noise"], row["solver"], row["rule"], row["set"]): 100 * row["median_error"] for row in rows}
+    for key, expected in REFERENCE.items():
+        # The reference is a median of 50 draws, and the NCP's choice scatters most.
+        tolerance = 0.25 if "ncp" in key else 0.15
+        assert [found[(*key, name)] for name in SETS] == pytest.approx(expected, rel=tolerance), key
+
+
+def test_workers_give_the_librarys_numbers_and_a_replay_confirms_them(api):
+    body = {"sets": ["RQ-A", "LN-C"], "orders": [0, 2], "realizations": 60, "seed": 7}
+    job = run(api, "/studies", json=body | {"name": "two sets"})
+    assert (job["name"], job["provenance"]["seed"]) == ("two sets", 7)
+    rows = orjson.loads(to_json(run_study(StudySettings(**body))))
+    assert results(api, job) == [
+        {"index": at, "status": "succeeded", "error": None} | row for at, row in enumerate(rows)
+    ]
+    assert run(api, f"/jobs/{job['id']}/replay")["replay"]["identical"] is True
+
+
+def test_a_study_of_a_measured_cell_ranks_every_rule(api):
+    inversion = run(api, params={"name": "cell 3"}, content=spectrum_csv())
+    path = f"/jobs/{inversion['id']}/results"
+    study = run(api, f"{path}/0/studies", json={"orders": [1], "realizations": 5})
+    assert (study["name"], study["provenance"]["derived_from"]) == ("cell 3", inversion["id"])
+    rows = results(api, study)
+    assert {row["noise"] for row in rows} == {inversion["result"]["noise"]}
+    assert {row["rule"] for row in rows} >= {"optimal", "ncp", "lcurve", "gcv", "discrepancy", "upre", "chi2"}
+    assert api.post(f"{path}/1/studies").status_code == 404
+    assert api.post(f"/jobs/{study['id']}/results/0/studies").status_code == 409
+
+
+def test_a_fit_study_shows_the_mismatched_model(api):
+    rows = results(api, run(api, "/fit-studies", json={"noise": [1e-4], "realizations": 3, "truths": ["rq"]}))
+    residual = {row["model"]: row["residual_mean"] for row in rows}
+    assert residual["log-normal"] > 10 * residual["rq"]
+
+
+def test_long_studies_share_the_workers_hold_nobody_up_and_can_be_cancelled(new_user):
+    first, second, third = new_user(), new_user(), new_user()
+    studies = [(client, client.post("/studies", json=ENDLESS).json()) for client in (first, first, second)]
+    try:
+        for client, study in studies:
+            until(lambda: client.get(f"/jobs/{study['id']}").json()["progress"] > 0)  # noqa: B023
+        run(third, content=spectrum_csv())
+        run(third, json=spectra_body(60))
+        run(first, "/studies", json=SMALL_STUDY)
+        for client, study in studies:
+            running = client.get(f"/jobs/{study['id']}").json()
+            assert running["status"] == "running"
+            assert running["seconds_left"] > 0
+            assert client.post(f"/jobs/{study['id']}/replay").status_code == 409
+    finally:
+        for client, study in studies:
+            client.post(f"/jobs/{study['id']}/cancel")
+    for client, study in studies:
+        cancelled = ended(client, study)
+        assert (cancelled["status"], cancelled["result_count"]) == ("cancelled", 0)
