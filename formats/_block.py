@@ -106,10 +106,10 @@ class Block:
 
     def _notes(self) -> Iterator[str]:
         if len(self._left_out) == 1:
-            yield f"Line {self._left_out[0]} holds numbers but no complete point, and was left out."
+            yield f"Line {self._left_out[0]} holds numbers but no point of the spectrum, and was left out."
         elif self._left_out:
             count, first = len(self._left_out), self._left_out[0]
-            yield f"{count} lines, from line {first} on, hold numbers but no complete point, and were left out."
+            yield f"{count} lines, from line {first} on, hold numbers but no point of the spectrum, and were left out."
         if self._numbers.grouped:
             yield f"The mark in numbers such as {quoted(self._numbers.grouped)} was taken to separate thousands."
 

@@ -45,8 +45,11 @@ def looks_negated(frequency: Vector, impedance: ComplexVector) -> bool | None:
     as_is, conjugate = misfits(frequency, impedance)
     if as_is > CLEARLY * conjugate or conjugate > CLEARLY * as_is:
         return as_is > conjugate
-    # A plain series capacitor fits with either sign, but no inductor grows towards low frequencies.
     _, z = _usable(frequency, impedance)
+    # Where noise or outliers spoil both fits, a slight preference counts if the lower frequencies bear it out.
+    if as_is > 1.1 * conjugate and np.mean(z.imag[: len(z) // 2] > 0) > 0.8:
+        return True
+    # A plain series capacitor fits with either sign, but no inductor grows towards low frequencies.
     if len(z) > 2 and np.abs(z.imag).argmax() == 0 and abs(z[0].imag) > 0.2 * abs(z[0]):
         return bool(z[0].imag > 0)
     return None

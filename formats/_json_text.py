@@ -4,11 +4,11 @@ import json
 
 import orjson
 
-from ._errors import FormatError, too_large
+from ._errors import MAX_POINTS, FormatError, too_large
 from ._source import Source
 
 # A few bytes of JSON can stand for an object a hundred times their size.
-_MAX_VALUES = 12_000_000
+_MAX_VALUES = 3 * MAX_POINTS
 _MAX_CONTAINERS = 1_500_000
 
 

@@ -15,30 +15,31 @@ from ._json_text import load_json
 from ._source import Source
 from ._table import CARTESIAN, Metadata, Table, standard_table
 
+_SIGNATURE = re.compile(r'"(?:Type": ?"PalmSens\.Data|CoreVersion":|MethodForMeasurement":)', re.IGNORECASE)
 _ROLES = {"frequency": "frequency", "zre": "real", "zim": "imag", "time": "elapsed_s", "potential": "potential_v"}
 _TICKS_PER_MICROSECOND = 10
 
 
 def recognizes(source: Source) -> bool:
-    return source.head.startswith("{") and bool(re.search(r'"[Tt]ype":\s*"PalmSens\.', source.head[:2000]))
+    return source.head.startswith("{") and bool(_SIGNATURE.search(source.head[:2000]))
 
 
 def read(source: Source) -> Iterator[Table]:
     measurements = _items(load_json(source), "measurements")
     found = False
     for measurement in measurements:
-        for scan in _scans(measurement):
+        for channel, scan in _scans(measurement):
             if values := _arrays(scan):
                 found = True
-                yield standard_table(values, negated=True, metadata=_metadata(measurement, scan))
+                yield standard_table(values, negated=True, metadata=_metadata(measurement, channel, scan))
     if not found:
         raise no_impedance(_title(measurements[0]) if measurements else None)
 
 
-def _scans(measurement: object) -> list[object]:
-    """A channel's own data repeats its sub-scans, and the measurement's own data repeats one channel."""
-    channels = _items(measurement, "eisdatalist")
-    return [scan for channel in channels for scan in _items(channel, "subscans") or [channel]] or [measurement]
+def _scans(measurement: object) -> list[tuple[object, object]]:
+    """Each scan with its channel. A channel's own data repeats its scans, and the measurement's one channel."""
+    channels = _items(measurement, "eisdatalist") or [measurement]
+    return [(channel, scan) for channel in channels for scan in _items(channel, "subscans") or [channel]]
 
 
 def _arrays(scan: object) -> dict[str, Vector]:
@@ -52,8 +53,8 @@ def _arrays(scan: object) -> dict[str, Vector]:
     return {role: array[:count] for role, array in values.items() if len(array) >= count > 0}
 
 
-def _metadata(measurement: object, scan: object) -> Metadata:
-    titles = dict.fromkeys(filter(None, (_title(measurement), _title(scan))))
+def _metadata(measurement: object, channel: object, scan: object) -> Metadata:
+    titles = dict.fromkeys(filter(None, map(_title, (measurement, channel, scan))))
     metadata: Metadata = {"label": ": ".join(titles)} if titles else {}
     if isinstance(ticks := _get(measurement, "timestamp"), int) and ticks > 0:
         with suppress(OverflowError):

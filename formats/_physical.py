@@ -141,9 +141,10 @@ class Conversion:
                 "If that is wrong, set imag_sign=physical."
             )
             return True
-        if by_data is None and by_phase is None and np.mean(z.imag > 0) > 0.5:
+        lower_half = z[np.argsort(self.frequency[self._sample])[: (len(z) + 1) // 2]]
+        if by_data is None and np.mean(lower_half.imag > 0) > 0.5:
             self.notes.append(
-                f"{name} is mostly positive, and was read as it stands: as inductive. "
+                f"{name} is mostly positive at low frequencies, and was read as it stands: as inductive. "
                 "If it is negated, set imag_sign=negated."
             )
         return False

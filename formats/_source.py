@@ -61,12 +61,12 @@ class Source:
         return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff \n")
 
     def lines(self) -> Iterator[Line]:
+        if len(self.data) > MAX_LINES and max(self.data.count(b"\n"), self.data.count(b"\r")) > MAX_LINES:
+            raise too_large(MAX_LINES, "lines")
         stream = io.TextIOWrapper(io.BytesIO(self.data), self.encoding, "replace")
         number = 0
         while line := stream.readline(MAX_LINE_LENGTH):
             number += 1
-            if number > MAX_LINES:
-                raise too_large(MAX_LINES, "lines")
             if len(line) == MAX_LINE_LENGTH:
                 raise FormatError(f"Line {number} is over {MAX_LINE_LENGTH:,} characters long: this is not a table.")
             yield number, line.lstrip("\ufeff")

@@ -61,4 +61,4 @@ POWERSUITE = VendorTable(_starts(r"Frequency\t Zre\t Zimg\s"), _STANDARD)
 # Its Z'' is −Im Z in some versions and -Z'' in others; the column of the negated phase tells.
 PSTRACE = VendorTable(_has("Measurement:", "Date and time:"), Conventions(), _describe_pstrace)
 RELAXIS = VendorTable(_starts("RelaxIS"), _STANDARD)
-THALES = VendorTable(_has("Number", "Frequency/Hz", "Significance"), Conventions(standard=True, lead_in=True))
+THALES = VendorTable(_has("Number", "Frequency/Hz", "Significance"), Conventions(lead_in=True))

@@ -4,12 +4,12 @@ import io
 import warnings
 import zipfile
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from typing import IO, TYPE_CHECKING, cast
 
 from ._errors import MAX_COLUMNS, MAX_LINES, FormatError, NoSpectrumError, printable, quoted, too_large
+from ._options import ReadOptions
 from ._source import Line, Source
 from ._table import Conventions, Table
 from ._text_table import read_table
@@ -34,16 +34,22 @@ def recognizes(source: Source) -> bool:
 
 
 def read(source: Source) -> list[Table | FormatError]:
-    book = _Workbook(source.data)
+    with warnings.catch_warnings():
+        # It warns of styles and extensions that it would lose in saving.
+        warnings.filterwarnings("ignore", module="openpyxl")
+        return _read_sheets(_Workbook(source.data), source.options)
+
+
+def _read_sheets(book: "_Workbook", options: ReadOptions) -> list[Table | FormatError]:
     found: list[Table | FormatError] = []
     others: dict[str, FormatError] = {}
-    for name, sheet in book.chosen_sheets(source.options.sheet).items():
+    for name, sheet in book.chosen_sheets(options.sheet).items():
         if next(book.lines(sheet), None) is None:
             continue
         row_name = f"Sheet {quoted(name).replace('{', '{{').replace('}', '}}')}, row {{row}}: “{{column}}”"
         try:
             conventions = Conventions(standard=book.is_our_export)
-            tables = read_table(partial(book.lines, sheet), source.options, conventions, row_name=row_name)
+            tables = read_table(partial(book.lines, sheet), options, conventions, row_name=row_name)
             found += [table.described({"sheet": printable(name)}) for table in tables]
         except FormatError as error:
             if book.failure:
@@ -59,7 +65,7 @@ def read(source: Source) -> list[Table | FormatError]:
         return found
     listed = ", ".join(map(quoted, list(others)[:5])) + (", …" if len(others) > 5 else "")
     note = f"No spectrum was recognized in {'the sheet' if len(others) == 1 else 'the sheets'} {listed}."
-    return [replace(item, notes=(*item.notes, note)) if isinstance(item, Table) else item for item in found]
+    return [item.described({}, [note]) if isinstance(item, Table) else item for item in found]
 
 
 class _Workbook:
@@ -73,8 +79,7 @@ class _Workbook:
         try:
             reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             reader.archive = _MeteredArchive(data)
-            with warnings.catch_warnings(action="ignore", category=UserWarning):
-                reader.read()
+            reader.read()
         except Exception as error:
             raise self._fail(error) from None
         self._sheets = {sheet.title: cast("ReadOnlyWorksheet", sheet) for sheet in reader.wb.worksheets}

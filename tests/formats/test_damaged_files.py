@@ -128,6 +128,7 @@ HUGE = {
     ),
     "deep JSON": (lambda: b'{"spectra":' + b"[" * 200_000 + b"]" * 200_000 + b"}", "nested too deeply"),
     "JSON of empty lists": (lambda: b"[" + b"[]," * 2_000_000 + b"[]]", "lists and objects"),
+    "too many lines": (lambda: b"1\n" * 3_000_001, "3,000,000 lines"),
     "an endless line": (lambda: b"1," * 3_000_000, "characters long"),
     "an .ism of 16 million points": (lambda: files.zahner()[:9] + b"\xff" * 3 + files.zahner()[12:], "ends before"),
     "an .mpr of 4 billion rows": (

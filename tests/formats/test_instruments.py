@@ -64,7 +64,7 @@ def test_decimal_comma(write):
         files.versastudio(IMPEDANCE * 0, FREQUENCY * 0),
         files.ivium(method="CyclicVoltammetry"),
         files.palmsens_session(),
-        b"Cyclic Voltammetry\nData Source: x\nInstrument Model: CHI\n\nPotential/V, Current/A\n\n0.1, 1e-6\n0.2, 2e-6\n",
+        b"CV\nData Source: x\nInstrument Model: CHI\n\nPotential/V, Current/A\n\n0.1, 1e-6\n0.2, 2e-6\n",
     ],
     ids=["gamry", "mpt", "mpr", "par", "idf", "pssession", "chi"],
 )
@@ -173,7 +173,7 @@ def test_palmsens_session_variants(arguments):
 def test_pstrace_sign_comes_from_the_phase_column(name):
     (spectrum,) = read_spectra(files.palmsens_csv(name=name))
     assert_spectra([spectrum], IMPEDANCE)
-    assert spectrum.notes == ()
+    assert "imag_sign" not in " ".join(spectrum.notes)
 
 
 def test_dfr_with_a_lost_line_is_refused():

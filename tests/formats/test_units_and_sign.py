@@ -137,6 +137,13 @@ def test_sign_of_noisy_spectra(seed, negated):
     assert_spectra([read(table(z=z.conj() if negated else z))], z)
 
 
+@pytest.mark.parametrize("negated", [False, True])
+def test_sign_of_a_spectrum_with_gross_outliers(negated):
+    z = IMPEDANCE.copy()
+    z[[3, 9, 17]] *= [0.3 + 0.4j, 2 - 1j, 0.4]
+    assert_spectra([read(table(z=z.conj() if negated else z))], z)
+
+
 def test_a_positive_part_that_nothing_explains_stands_with_a_note():
     spectrum = read(table(z=100 + 1e-6 * S))
     assert_spectra([spectrum], 100 + 1e-6 * S)

@@ -204,17 +204,19 @@ def every_format():
             "{f}, {re}, {im}, {mod}, {deg}",
         ),
         "digatron": table(
-            "Battery name;A\n\nTime Stamp;Status;SetFreq;Zreal1;Zimg1;ActFreq;Betrag;Phase;\n;;[EIS];[EIS];[EIS];[EIS];;;"
-            "\n6/18/2017 3:58:00 PM;PAU;;;;;;;",
+            "Battery name;A\n\nTime Stamp;Status;SetFreq;Zreal1;Zimg1;ActFreq;Betrag;Phase;\n;;[EIS];[EIS];[EIS];"
+            "[EIS];;;\n6/18/2017 3:58:00 PM;PAU;;;;;;;",
             "6/18/2017 3:58:38 PM;EIS;1;{re};{im};{f};{mod};{deg};",
             IMPEDANCE * 1000,
         ),
         "drtlab-csv": table(
-            "\ufeffSpectrum,Frequency (Hz),Z' (Ω),Z'' (Ω),Fit Z' (Ω),Fit Z'' (Ω),Residual Z' (%),Residual Z'' (%),Point",
+            "\ufeffSpectrum,Frequency (Hz),Z' (Ω),Z'' (Ω),Fit Z' (Ω),Fit Z'' (Ω),"
+            "Residual Z' (%),Residual Z'' (%),Point",
             "1,{f},{re},{im},1,-1,0,0,used",
         ),
         "ecochemie-text": table(
-            "Procedure : FRA\n18.03.2024 14:05:00 - 18.03.2024 14:15:00\n f/Hz \t Z'/Ohm \t -Z''/Ohm \t time/s \t\n 25 ",
+            "Procedure : FRA\n18.03.2024 14:05:00 - 18.03.2024 14:15:00\n"
+            " f/Hz \t Z'/Ohm \t -Z''/Ohm \t time/s \t\n 25 ",
             " {f}\t {re}\t {neg}\t 5\t",
         ),
         "parstat": table(
