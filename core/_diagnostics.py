@@ -23,7 +23,7 @@ _MOST_ORDINATES = 256
 def diagnose_system(A: ArrayLike, b: ArrayLike, *, ks_level: float = 0.05) -> Diagnostics:
     """The diagnostics of Ax ≈ b. The condition number, under the name "A", is None where A is singular.
 
-    White noise leaves the bands with probability `ks_level`. A periodogram of more than 256 ordinates is thinned evenly.
+    White noise leaves the bands with probability `ks_level`. Periodograms are thinned to at most 256 ordinates.
     """
     matrix, data = checked_system(A, b)
     if min(matrix.shape) < 2:

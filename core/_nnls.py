@@ -12,19 +12,21 @@ from numpy.typing import ArrayLike
 
 from ._nnls_kernel import WORK_ROWS, trace_influence, walk
 from ._nnls_lanes import LANES, padded_zeros
+from ._nnls_qr import lawson_hanson_path
 from ._operators import binary_scale, checked_lambdas, checked_operator, checked_system, column_scales
 from ._records import Matrix, Vector
 
 # Relative to A, a larger λ changes nothing in double precision, and its square must stay finite.
 _LARGEST_LAMBDA = 1e100
-# With pivots above this share of the diagonal, the normal equations give x to six digits or more.
+# Above this reciprocal condition, the normal equations give x to about six digits or more.
 _LEAST_SAFETY = 1e-7
 
 
 def nnls_path(A: ArrayLike, b: ArrayLike, L: ArrayLike, lambdas: ArrayLike) -> Matrix:
     """For each λ, in the order given, the row x ≥ 0 that minimizes ‖Ax − b‖² + λ²‖Lx‖².
 
-    A and L may have any number of rows and any rank. Where the minimizer is not unique, one of them is returned.
+    A and L may have any number of rows and any rank. Where the minimizer is not unique, one of them is returned. Past
+    about 1e14·‖A‖/‖L‖, λ leaves nothing of the data in double precision.
     """
     matrix, data = checked_system(A, b)
     return NonNegativePath(matrix, checked_operator(L, matrix.shape[1]), checked_lambdas(lambdas)).solve(data)
@@ -34,8 +36,7 @@ class NonNegativePath:
     """What all right-hand sides share. A solution does not depend on those before it."""
 
     def __init__(self, A: Matrix, L: Matrix, lambdas: Vector) -> None:
-        self._scale, operator_scale = binary_scale(A), binary_scale(L)
-        self._A, self._L = A / self._scale, L / operator_scale
+        (self._A, self._scale), (self._L, operator_scale) = _safe_to_square(A), _safe_to_square(L)
         self._order = np.argsort(-lambdas, kind="stable")
         with np.errstate(over="ignore"):
             self._lambdas = np.minimum(lambdas[self._order] / self._scale * operator_scale, _LARGEST_LAMBDA)
@@ -46,8 +47,7 @@ class NonNegativePath:
         np.matmul(self._L.T, self._L, out=self._H[:, :n])
 
     def solve(self, b: Vector) -> Matrix:
-        data_scale = binary_scale(b)
-        b = b / data_scale
+        b, data_scale = _safe_to_square(b)
         n, count = len(self._G), len(self._weights)
         slots = n + n // 4 + LANES
         (padded, slopes), safety = padded_zeros(2, count, n), np.zeros(count)
@@ -65,7 +65,8 @@ class NonNegativePath:
         X, traces = solutions[self._order], np.empty(len(solutions))
         n, width = len(self._G), len(self._G) + len(self._triangle)
         work = (padded_zeros(n + LANES, width), np.zeros(width, dtype=np.intp), padded_zeros(n))
-        trace_influence(*self._widened, self._weights, X, traces, *work)
+        G, H = self._widened
+        trace_influence(G, H, self._weights, X, traces, *work)
         for k in np.flatnonzero(np.isnan(traces)):
             stacked = np.vstack([self._triangle, self._lambdas[k] * self._L])[:, X[k] > 0]
             U, values, _ = np.linalg.svd(stacked / column_scales(stacked), full_matrices=False)
@@ -84,18 +85,7 @@ class NonNegativePath:
         return np.asarray(np.linalg.qr(self._A, mode="r"))
 
 
-def lawson_hanson_path(A: Matrix, b: Vector, L: Matrix, lambdas: Vector) -> Matrix:
-    """SciPy's QR-based solver on the stacked system, each λ from a cold start."""
-    from scipy.optimize import nnls
-
-    n = A.shape[1]
-    if len(A) > n + 1:
-        triangle = np.asarray(np.linalg.qr(np.column_stack([A, b]), mode="r"))
-        A, b = triangle[:, :n], triangle[:, n]
-    data = np.concatenate([np.zeros(len(L)), b])
-    X = np.empty((len(lambdas), n))
-    for x, value in zip(X, lambdas, strict=True):
-        stacked = np.vstack([value * L, A])
-        scales = column_scales(stacked)
-        x[:] = nnls(stacked / scales, data, maxiter=100 * n + 100)[0] / scales
-    return X
+def _safe_to_square(values: Matrix) -> tuple[Matrix, float]:
+    """The values and what they were divided by, which in all but extreme cases is one and costs no copy."""
+    scale = binary_scale(values)
+    return (values, 1.0) if 1e-10 < scale < 1e10 else (values / scale, scale)

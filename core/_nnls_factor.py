@@ -1,8 +1,8 @@
 """A Cholesky factor RᵀR = K[F, F] of K = G + wH, to which columns are added and from which they are dropped.
 
 Slot i of the factor holds column `members[i]` of K, and `inverse[i]` is 1/R[i, i]. Dropping a column leaves its slot in
-place with an inverse of zero, which makes it count for nothing in any solve. Work goes by four rows and eight columns at
-a time; what that computes below the diagonal or past the last slot is only ever multiplied by zero.
+place with an inverse of zero, which makes it count for nothing in any solve. Work goes by four rows and eight columns
+at a time; what that computes below the diagonal or past the last slot is only ever multiplied by zero.
 """
 
 import math

@@ -1,8 +1,8 @@
 """The compiled active-set walk along a path of λ, on the normal equations (G + wH)x = c with w = λ².
 
-For each w the free set is guessed from the last two solutions and factorized. Columns that come out negative are dropped
-until x is feasible; from there on the steps are Lawson and Hanson's, which always descend, but several columns may
-enter at once. G, H, X, the slopes and all work arrays come from `padded_zeros`.
+For each w the free set is guessed from the last two solutions and factorized. Columns that come out negative are
+dropped until x is feasible; from there on the steps are Lawson and Hanson's, which always descend, but several columns
+may enter at once. G, H, X, the slopes and all work arrays come from `padded_zeros`.
 """
 
 import math
@@ -31,8 +31,8 @@ def walk(
 ) -> None:
     """Fills row k of X with the x ≥ 0 that minimizes xᵀ(G + weights[k]·H)x − 2cᵀx. The weights descend.
 
-    `safety[k]` stays zero unless the KKT conditions were met. Then it is the least share of its diagonal entry that a
-    pivot keeps: x has lost about as many digits as that share has leading zeros.
+    `safety[k]` stays zero unless the KKT conditions were met. Then it estimates the reciprocal condition of the free
+    columns, scaled to a unit diagonal, by the least of the pivots and of the Rayleigh quotient of x.
     """
     n = len(c)
     inverse, y, z, column, scratch, norms, gains = work[0], work[1], work[2], work[3], work[4], work[5], work[6]
@@ -40,16 +40,16 @@ def walk(
         norms[j] = math.sqrt(G[j, j])
     for k in range(len(weights)):
         weight, x = weights[k], X[k]
-        size, stale = _guess_free_set(X, slopes, weights, k, n, members), True
-        for _ in range(3 * n + 10):
-            if stale:
+        size, factorize_at = _guess_free_set(X, slopes, weights, k, n, members), 0
+        for turn in range(3 * n + 10):
+            if turn == factorize_at:
                 factorize(R, inverse, G, H, weight, members, size, size)
                 for i in range(size):
                     column[i] = c[members[i]]
                 solve_transposed(R, inverse, size, column, y)
-            _become_feasible(R, inverse, size, y, z, members, x, stale)
+            _become_feasible(R, inverse, size, y, z, members, x, turn == factorize_at)
             unsettled = _find_gains(G, H, c, weight, x, norms, slopes[k], gains)
-            before, stale = size, False
+            before = size
             for j in range(n):
                 # Neighbours are nearly the same column, so of each run only the best enters.
                 if gains[j] > 0 and gains[j] >= gains[j + 1] and gains[j] >= gains[j - 1]:
@@ -59,16 +59,19 @@ def walk(
                     members[size] = j
                     size += 1
                     if size == len(members):
-                        size, stale = _close_gaps(inverse, members, size), True
+                        size, factorize_at = _close_gaps(inverse, members, size), turn + 1
                         break
-            if stale:
+            if factorize_at > turn:
                 continue
             if size == before:
+                fit = spread = 0.0
                 for i in range(size):
                     if inverse[i] != 0:
                         j = members[i]
-                        unsettled = min(unsettled, R[i, i] * R[i, i] / (G[j, j] + weight * H[j, j]))
-                safety[k] = unsettled
+                        diagonal = G[j, j] + weight * H[j, j]
+                        unsettled = min(unsettled, R[i, i] * R[i, i] / diagonal)
+                        fit, spread = fit + c[j] * x[j], spread + diagonal * x[j] * x[j]
+                safety[k] = fit / spread if fit < unsettled * spread else unsettled
             if size == before or inverse[before] == 0:
                 break
 
@@ -100,7 +103,7 @@ def _become_feasible(
     dropped = True
     while dropped:
         solve(R, inverse, size, y, z)
-        dropped, step, leaving = False, 2.0, 0
+        dropped, step, leaving = False, 2.0, size - 1
         for i in range(size):
             if z[i] <= 0 and inverse[i] != 0:
                 dropped, old = True, x[members[i]]
@@ -150,10 +153,11 @@ def _find_gains(
 
 
 @compiled
-def _close_gaps(inverse: Vector, members: Indices, size: int) -> int:
+def _close_gaps(values: Vector, members: Indices, size: int) -> int:
+    """Keeps the members whose value is not zero, and returns their number."""
     kept = 0
     for i in range(size):
-        if inverse[i] != 0:
+        if values[i] != 0:
             members[kept] = members[i]
             kept += 1
     return kept
@@ -170,11 +174,9 @@ def trace_influence(
     n = len(G)
     rows = len(members) - n
     for k in range(len(weights)):
-        size = 0
         for j in range(n):
-            if X[k, j] > 0:
-                members[size] = j
-                size += 1
+            members[j] = j
+        size = _close_gaps(X[k], members, n)
         for j in range(rows):
             members[size + j] = n + j
         factorize(R, inverse, G, H, weights[k], members, size, size + rows)

@@ -18,7 +18,7 @@ def difference_operator(size: int, order: int) -> Matrix:
 
 def binary_scale(values: Vector | Matrix) -> float:
     """A power of two near the largest magnitude, by which one can divide without rounding."""
-    return math.ldexp(0.5, math.frexp(float(np.abs(values).max(initial=0)))[1])
+    return math.ldexp(0.5, math.frexp(max(values.max(initial=0), -values.min(initial=0)))[1])
 
 
 def column_scales(matrix: Matrix) -> Vector:
@@ -56,7 +56,7 @@ def checked_lambdas(lambdas: ArrayLike) -> Vector:
 def _finite_array(values: ArrayLike, name: str, dimensions: int) -> Matrix:
     try:
         given = np.asarray(values.toarray() if hasattr(values, "toarray") else values)  # SciPy's sparse matrices
-        array = given if np.iscomplexobj(given) else np.asarray(given, dtype=float, order="C")
+        array = given if np.iscomplexobj(given) else np.require(given, float, ("C", "A", "W"))
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} is not an array of numbers: {error}.", field=name) from None
     if np.iscomplexobj(array):

@@ -31,8 +31,8 @@ METHODS: Mapping[str, Entry] = {
 SOLVERS: Mapping[str, Entry] = {
     "nnls": Entry("_solvers:WarmActiveSet", "warm-started active set", seconds=0.0015),
     "lawson-hanson": Entry("_solvers:LawsonHanson", "SciPy's active set, from a cold start", seconds=0.14),
-    "interior-point": Entry("_solvers_interior:InteriorPoint", "Clarabel", seconds=1.0),
-    "sbb": Entry("_solvers_sbb:SubspaceBarzilaiBorwein", "subspace Barzilai–Borwein", seconds=1.5),
+    "interior-point": Entry("_solvers_interior:InteriorPoint", "Clarabel", seconds=0.8),
+    "sbb": Entry("_solvers_sbb:SubspaceBarzilaiBorwein", "subspace Barzilai–Borwein", seconds=0.8),
     "lls": Entry("_solvers_gsvd:GeneralizedSvd", "no sign constraint, by GSVD", seconds=0.0001),
 }
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._errors import InputError
-from ._operators import checked_lambdas, checked_operator, checked_system
+from ._operators import binary_scale, checked_lambdas, checked_operator, checked_system
 from ._periodogram import is_white, whiteness
 from ._records import Matrix, Vector
 from ._registry import RULES, SOLVERS, Entry
@@ -64,6 +64,10 @@ def regularize(
     operator = np.eye(matrix.shape[1]) if L is None else checked_operator(L, matrix.shape[1])
     if len(data) < _FEWEST_ROWS:
         raise InputError(f"A has {len(data)} rows, but a residual of {_FEWEST_ROWS} is the least to judge.", field="A")
+    for name, values in (("A", matrix), ("b", data), ("L", operator)):
+        if not 1e-50 < binary_scale(values) < 1e50:
+            cause = f"The entries of {name} reach {np.abs(values).max():g}, too far from one for the rules' squares."
+            raise InputError(cause, field=name, remedy="Rescale the problem.")
     solver_entry, rule_entry = _look_up(SOLVERS, solver, "solver"), _look_up(RULES, rule, "rule")
     if noise is None and rule_entry.needs_noise:
         remedy = "Give noise, or choose a rule such as ncp that needs none."

@@ -1,4 +1,4 @@
-"""The rules that choose λ. Each takes a `Sweep` and returns the curve that it looked at with the index that it chose."""
+"""The rules that choose λ. Each takes a `Sweep`, and returns the curve that it looked at and the place it chose."""
 
 from functools import cached_property
 from typing import NamedTuple

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ._nnls import NonNegativePath, lawson_hanson_path
+from ._nnls import NonNegativePath
+from ._nnls_qr import lawson_hanson_path
 from ._records import Matrix, Vector
 
 

@@ -1,7 +1,7 @@
 """Tikhonov least squares with no constraint, by the generalized SVD.
 
-An orthonormal basis Q of the stacked [A; L] splits as Q_A = U·diag(c)·Wᵀ and Q_L = V·diag(s)·Wᵀ with c² + s² = 1. In the
-basis W the problem is diagonal, so every λ is a filter c/(c² + λ²s²) on Uᵀb.
+An orthonormal basis Q of the stacked [A; L] splits as Q_A = U·diag(c)·Wᵀ and Q_L = V·diag(s)·Wᵀ with c² + s² = 1. In
+the basis W the problem is diagonal, so every λ is a filter c/(c² + λ²s²) on Uᵀb.
 """
 
 import numpy as np

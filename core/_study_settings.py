@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from itertools import pairwise, product
-from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self, get_args
 
 from pydantic import Field, ValidationError, field_validator, model_validator
 
@@ -92,7 +92,7 @@ class StudySettings(Options):
     """
 
     sets: tuple[PaperSetName, ...] = Field(
-        tuple(PAPER_SETS),
+        get_args(PaperSetName),
         max_length=len(PAPER_SETS),
         description="The paper's truths; all six by default, or none beside mixtures or a cell.",
     )
@@ -237,10 +237,13 @@ class StudySettings(Options):
             for truth, system in product(self.truths, self.systems)
         }
         freedom = 0.003 if {"gcv", "upre"} & set(self.rules) else 0
+        # Heavy weights and extreme λ send nnls to its slow fallback more often.
+        risky = self.noise_model == "modulus" or self.lambda_min or self.lambda_max
+        fallback = 0.05 * SOLVERS["lawson-hanson"].seconds if risky else 0
         costs = []
         for combination in self.combinations():
             rows, nodes = shapes[combination.truth.name, combination.system]
-            solving = SOLVERS[combination.solver].seconds + (0 if combination.solver == "lls" else freedom)
+            solving = SOLVERS[combination.solver].seconds + (0 if combination.solver == "lls" else freedom + fallback)
             judging = 0.0002 * rows * max(nodes, 1)
             costs.append(0.0002 + (solving * nodes**2.5 + judging) * self.lambda_count / 50)
         return costs

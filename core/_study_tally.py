@@ -10,21 +10,22 @@ from io import BytesIO
 import numpy as np
 from numpy.typing import NDArray
 
-from ._records import Vector
+from ._records import Matrix, Vector
 
 Counts = NDArray[np.int64]
 
 # An error is summed as a whole part and a fraction of this many steps; a million of either fit in 63 bits.
 _STEPS = 2.0**40
 LARGEST_ERROR = 1e12
+_KINDS = tuple(map(np.dtype, ("<f4", "<i8", "<i8", "<i8", "<f8", "<f8")))
 
 
 @dataclass(kw_only=True, eq=False)
 class Tally:
     """`errors` has a row for each realization and a column for each rule.
 
-    For each rule, `choices` counts how often it took each λ, and `outcomes` how often the number of processes was right,
-    the residual white, and the solver short of convergence. `curve` sums the error at each λ. The tally that holds the
+    For each rule, `choices` counts how often it took each λ, and `outcomes` how often the number of processes was
+    right, the residual white, and the solver short of convergence. `curve` sums the error at each λ. The tally with the
     first realization carries the λ and the `example`, whose rows are τ, the true γ, and then each rule's γ.
     """
 
@@ -33,7 +34,7 @@ class Tally:
     outcomes: Counts
     curve: Counts
     lambdas: Vector
-    example: Vector
+    example: Matrix
 
     def add_curve(self, errors: Vector) -> None:
         fraction, whole = np.modf(errors)
@@ -44,14 +45,18 @@ class Tally:
         return np.asarray(self.curve[0] + self.curve[1] / _STEPS)
 
     def to_bytes(self) -> bytes:
-        arrays = (self.errors, self.choices, self.outcomes, self.curve, self.lambdas, self.example)
+        arrays: tuple[NDArray[np.generic], ...] = (
+            self.errors,
+            self.choices,
+            self.outcomes,
+            self.curve,
+            self.lambdas,
+            self.example,
+        )
         header = np.array([array.shape if array.ndim == 2 else (1, len(array)) for array in arrays], dtype="<i8")
         return header.tobytes() + b"".join(
             array.astype(kind).tobytes() for array, kind in zip(arrays, _KINDS, strict=True)
         )
-
-
-_KINDS = tuple(map(np.dtype, ("<f4", "<i8", "<i8", "<i8", "<f8", "<f8")))
 
 
 def read_tallies(data: bytes) -> Iterator[Tally]:

@@ -73,7 +73,7 @@ def estimate(sample: Sample, settings: Settings) -> Estimate:
     gamma, series = fit.x[:n], np.zeros(3)
     series[list(design.terms)] = fit.x[n:]
     level = max(fit.noise, 1e-14)
-    covariance = _covariance(A, L, fit, level)[:n, :n]
+    covariance = _covariance(A, L, fit, level, n)
     half_width = _NORMAL_95 * np.sqrt(covariance.diagonal())
     return Estimate(
         tau=tau,
@@ -114,16 +114,17 @@ def _noise_model(design: _Design, settings: Settings, solver: str) -> NoiseModel
     return min(models, key=akaike)
 
 
-def _covariance(A: Matrix, L: Matrix, fit: Regularized, noise: float) -> Matrix:
-    """The posterior covariance σ²(AᵀA + λ²LᵀL)⁻¹, narrowed where the constraint holds a variable at zero.
+def _covariance(A: Matrix, L: Matrix, fit: Regularized, noise: float, n: int) -> Matrix:
+    """For the n nodes of γ, the posterior σ²(AᵀA + λ²LᵀL)⁻¹, narrowed where the constraint holds a variable at zero.
 
-    There the posterior falls off as exp(−slope·x/σ²), which counts as a further measurement of that variable. A wide
-    prior keeps the covariance finite in directions that neither data nor penalty see.
+    There the posterior falls off as exp(−slope·x/σ²), which counts as a further measurement of that variable. In
+    directions that neither data nor penalty see, γ is taken to be as uncertain as it is high.
     """
     penalty = fit.lambda_choice.chosen * L
     slope = np.where(fit.x == 0, (penalty @ fit.x) @ penalty - fit.residual @ A, 0)
-    prior = noise / (10 * max(np.abs(fit.x).max(), 1))
-    stacked = np.vstack([penalty, A, np.diag(np.hypot(slope / noise, prior))])
+    prior = np.full(len(fit.x), 10.0)
+    prior[:n] = max(np.abs(fit.x[:n]).max(), noise)
+    stacked = np.vstack([penalty, A, np.diag(np.hypot(slope / noise, noise / prior))])
     scales = column_scales(stacked)
     root = noise * np.linalg.inv(np.linalg.qr(stacked / scales, mode="r")) / scales[:, None]
-    return np.asarray(root @ root.T)
+    return np.asarray(root[:n] @ root[:n].T)
