@@ -10,7 +10,7 @@ from ._errors import InputError
 from ._fit_errors import Parameters
 from ._fit_problem import Problem, Solution
 from ._fit_result import FitResult, FittedProcess
-from ._fit_search import MOST_FOUND, information, search, without_needless_processes, without_needless_terms
+from ._fit_search import MOST_FOUND, information, search, solve_from, without_needless_processes, without_needless_terms
 from ._fit_settings import START_SHAPE, FitSettings
 from ._periodogram import whiteness
 from ._records import Vector
@@ -48,7 +48,7 @@ def _solve(problem: Problem, settings: FitSettings) -> Solution:
     if not settings.start_tau:
         return without_needless_terms(search(problem, settings.count))
     shapes = settings.start_shape or (START_SHAPE[settings.model],) * len(settings.start_tau)
-    return without_needless_terms(problem.solve(np.column_stack([np.log(settings.start_tau), shapes])))
+    return without_needless_terms(solve_from(problem, np.column_stack([np.log(settings.start_tau), shapes])))
 
 
 def _describe(solution: Solution, sample: Sample, spectrum: Spectrum, settings: FitSettings) -> FitResult:

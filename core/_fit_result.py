@@ -6,6 +6,7 @@ not determine.
 
 from dataclasses import dataclass
 
+from ._errors import InputError
 from ._fit_settings import FitModel, FitSettings
 from ._models import RQ, LogNormal, Mixture
 from ._records import ComplexVector, Vector
@@ -89,6 +90,8 @@ class FitResult:
 
     def as_mixture(self, name: str = "fit") -> Mixture:
         """The processes as a truth for `simulate` or a study."""
+        if not self.processes:
+            raise InputError("This fit found no process, so it makes no mixture.")
         return Mixture(name=name, processes=tuple(process.as_model() for process in self.processes))
 
 

@@ -42,15 +42,22 @@ def paper_start(problem: Problem) -> Matrix:
     return np.array([[log_t0 + (shape**2 if problem.model == "log-normal" else 0), shape]])
 
 
-def search(problem: Problem, count: int | None) -> Solution:
-    """The best fit found with `count` processes, or with as many as the data supports."""
+def solve_from(problem: Problem, start: Matrix) -> Solution:
+    """The fit next to `start`. A process that is left without resistance cannot move, so it is searched for anew."""
+    solution = problem.solve(start)
+    alive = solution.linear[: solution.count] > 0
+    return solution if alive.all() else search(problem, len(start), solution.nonlinear[alive])
+
+
+def search(problem: Problem, count: int | None, known: Matrix | None = None) -> Solution:
+    """The best fit found with `count` processes, or with as many as the data supports, building on those `known`."""
     stride = math.ceil(len(problem.omega) / _SEARCH_POINTS)
     thinned = replace(problem, omega=problem.omega[::stride], z=problem.z[::stride], weights=problem.weights[::stride])
     trials = _Trials(thinned)
     most = count or max(1, min(MOST_FOUND, (len(np.unique(thinned.omega)) - len(problem.series)) // 2))
-    best = current = thinned.evaluate(np.empty((0, 2)))
+    best = current = thinned.evaluate(np.empty((0, 2)) if known is None else known)
     # One failure does not end the search: two more processes may succeed where one did not.
-    for added in range(most):
+    for added in range(current.count, most):
         current = min((thinned.solve(start, rough=True) for start in trials.starts(current)), key=lambda s: s.squares)
         if count or _is_better(current, best):
             best = current

@@ -117,8 +117,8 @@ class FitStudySettings(Options):
         "constant", description="Whether the noise is additive or proportional to |Z|; the fits are weighted to match."
     )
     bounds: Bounds = Field("paper", description="The bounds on the parameters.")
-    realizations: int = Field(50, ge=2, le=100_000, description="Noise draws for each level.")
-    seed: int = Field(1, ge=0, lt=2**63, description="The same seed gives the same numbers.")
+    realizations: int = Field(50, ge=2, le=10_000, description="Noise draws for each level.")
+    seed: int = Field(1, ge=0, le=2**53, description="The same seed gives the same numbers.")
 
     @property
     def pairs(self) -> list[tuple[FitModel, FitModel]]:

@@ -64,7 +64,7 @@ def conditioning_section() -> Section:
             ),
             Claim(
                 "The Picard ratio grows from index {} in t, and from about {} in s.".format(*PICARD_ONSETS),
-                "Its running median of five is least at index {} in t, and at {} in s.".format(*onsets),
+                "Its running median of five is least at {} in t and at {} in s; we allow ±3.".format(*onsets),
                 agreement(np.allclose(onsets, PICARD_ONSETS, atol=3)),
             ),
         ],

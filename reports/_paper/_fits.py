@@ -134,7 +134,7 @@ def _wrong_fits(series: Series) -> Picture:
         axes.legend(loc="upper right")
     caption = (
         "The DRTs that the wrong model finds, from the mean parameters at the highest noise. On the right each curve "
-        "is drawn about its own t0, which puts a log-normal's peak at σ², where the paper has the peaks aligned. That "
+        "is drawn about its own t0, which puts a log-normal's peak at σ², where the paper calls them aligned. That "
         "same σ² is most of the shift in t0 that the wrong model finds: against τ, the peaks of γ nearly coincide."
     )
     return picture(3, caption, figure)

@@ -46,7 +46,7 @@ def figure_group_section(group: FigureGroup, studies: Studies) -> Section:
     rows = studies.select(group.study, solver=group.solver)
     pictures = [_figure(group, own) for name in PAPER_SETS if (own := [row for row in rows if row.set == name])]
     introduction = (
-        f"{group.remark} Realizations: {rows[0].realizations}, where the paper has 50. Above: the "
+        f"{group.remark} Realizations: {rows[0].realizations} (the paper: 50). Above: the "
         "mean error at each λ, with a line at the λ of least mean error and at each rule's geometric mean. Below: the "
         "first realization at its optimal λ and at each rule's. The paper plots the absolute error, which is ours "
         "times the norm of the true γ."

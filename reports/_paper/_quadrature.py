@@ -66,7 +66,7 @@ def quadrature_section() -> Section:
             counted_claim(
                 "The total error has the stated bounds.",
                 (((totals[name].real <= b.real) & (totals[name].imag <= b.imag)).all() for name, b in bounds.items()),
-                "sets stay within them at every ω, once the count of steps is mended.",
+                "sets stay within them at every ω. We count N − 1 steps between N nodes, where the paper has N.",
             ),
             counted_claim(
                 "The model error is negligible.",

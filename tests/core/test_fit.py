@@ -109,6 +109,12 @@ def test_given_bounds_hold_and_are_reported():
     assert warned(result, "its τ at a bound")
 
 
+def test_a_start_that_takes_no_resistance_is_replaced():
+    truth = Mixture(processes=(RQ(t0=1e-3, beta=0.9), RQ(t0=1e-2, beta=0.9)))
+    result = fit(simulate(truth, HZ), FitSettings(start_tau=(3e-3, 1e4), **ALONE))
+    assert [process.tau for process in result.processes] == pytest.approx([1e-3, 1e-2])
+
+
 def test_an_ideal_rc_element_is_named_and_keeps_its_area():
     result = fit(simulate(RQ(t0=0.01, beta=1, resistance=4), HZ, r0=1))
     assert [(p.tau, p.shape) for p in result.processes] == [(pytest.approx(0.01), 1)]
@@ -156,6 +162,8 @@ def test_a_spectrum_without_processes_gets_none(model, z, settings):
     assert result.processes == ()
     assert warned(result, "no process") or warned(result, "Only 0")
     assert np.isfinite([result.misfit, result.noise, *result.gamma]).all()
+    with pytest.raises(InputError, match="no process"):
+        result.as_mixture()
 
 
 def test_a_result_is_repeatable_and_survives_json():
