@@ -63,7 +63,7 @@ def log_axis(panel: Axes, name: Literal["x", "y"], label: str) -> None:
     if high < 100 * low:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=100))
         axis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    if high < 8 * low:
+    if high < 5 * low:
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         axis.set_minor_locator(NullLocator())
     if high < 1.001 * low:

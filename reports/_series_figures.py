@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.typing import ColorType
 from numpy.typing import ArrayLike, NDArray
 
-from drtlab.core._records import ComplexVector, Vector
+from drtlab.core._records import ComplexVector, Matrix, Vector
 
 from ._batch import Batch
 from ._drt_panel import drt_axis, gamma_limits, on_axis, shade_unmeasured
@@ -44,6 +44,16 @@ def series_figures(batch: Batch[Fitted]) -> Figures:
         "nyquist": partial(series.overlay, series.draw_nyquist),
         "bode": series.bode,
     }
+
+
+def _map_colours(gamma: Matrix) -> tuple[str, Normalize]:
+    """Diverging if γ is signed, and logarithmic if the largest spectrum would leave others dark."""
+    heights = np.nanmax(np.abs(gamma), axis=1, initial=0)
+    reach = float(heights.max()) or 1
+    if (gamma < -0.02 * reach).any():
+        return DIVERGING, Normalize(-reach, reach)
+    least = max(float(heights.min(where=heights > 0, initial=reach)), 1e-6 * reach)
+    return SEQUENTIAL, LogNorm(least / 20, reach) if reach > 20 * least else Normalize(0, reach)
 
 
 class _Series:
@@ -124,13 +134,13 @@ class _Series:
             gamma[row_of[place], inside] = np.interp(np.log(tau[inside]), np.log(result.tau), result.gamma, 0, 0)
         scale = self._scale(gamma)
         gamma /= scale.factor
-        reach = float(np.nanmax(np.abs(gamma), initial=0)) or 1
-        signed = bool((gamma < -0.02 * reach).any())
-        colours, norm = (DIVERGING, Normalize(-reach, reach)) if signed else (SEQUENTIAL, Normalize(0, reach))
+        colours, norm = _map_colours(gamma)
         # The rows are equally high. Those of a quantity, which may be unevenly spaced, are labelled one by one.
         first, last = (1, len(places)) if self.positions.is_quantity else self.positions.values[places[[0, -1]]]
         rows = np.linspace(first - 0.5, last + 0.5, len(places) + 1)
-        mesh = panel.pcolormesh(on_axis(edges, self.axis), rows, gamma, cmap=colours, norm=norm, rasterized=True)
+        mesh = panel.pcolormesh(
+            on_axis(edges, self.axis), rows, np.maximum(gamma, norm.vmin or 0), cmap=colours, norm=norm, rasterized=True
+        )
         panel.set_facecolor(SHADE)
         drt_axis(panel, self.axis)
         names = {row + 1.0: self.positions.names[place] for place, row in row_of.items()}
@@ -188,7 +198,7 @@ class _Series:
     def _legend_names(self) -> list[str]:
         """With each number goes the file or label that tells the spectra apart, if there is one."""
         names = [self.positions.names[place] for place in self._overlaid]
-        for key in () if self.batch.options.along else ("file", "label", "sheet"):
+        for key in () if self.batch.options.along else ("label", "file", "sheet"):
             words = [str(result.metadata.get(key) or "") for result, _ in self._curves]
             if len(set(words)) > 1 and words != names:
                 return [f"{name}  {literal(word, 24)}" for name, word in zip(names, words, strict=True)]

@@ -93,6 +93,12 @@ def test_the_map_has_a_row_for_each_spectrum_and_leaves_a_failure_blank():
     assert (first.max(), last.max()) == pytest.approx((result(0).gamma.max(), result(2).gamma.max()), rel=0.03)
 
 
+def test_the_map_keeps_a_small_spectrum_visible_beside_a_large_one():
+    mesh = panels("map", result(), result(scale=1e-3))[0].collections[0]
+    assert mesh.norm(mesh.get_array()[1].max()) > 0.25
+    assert not np.ma.is_masked(mesh.norm(mesh.get_array()[:, 1:-1]))
+
+
 def test_trends_run_along_the_metadata_whatever_the_order_of_the_spectra():
     _, panel = panels("trends", result(1), result(0), result(2), along="temperature")
     temperature, resistance = panel.get_legend_handles_labels()[0][1].get_data()
