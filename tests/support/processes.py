@@ -51,6 +51,10 @@ def is_alive(process):
     return False
 
 
+def until_gone(processes):
+    until(lambda: not any(map(is_alive, processes)), what="the processes to end")
+
+
 class Process:
     """A command in the background, with its output in a file. It can be started again."""
 
@@ -82,8 +86,10 @@ class Process:
                 process.send_signal(number)
 
     def kill(self):
+        tree = self.tree()
         self.signal_tree(signal.SIGKILL)
         self.popen.wait()
+        until_gone(tree)
 
     def stop(self):
         if self.popen:
@@ -140,8 +146,8 @@ def readiness(url):
 class Served(Process):
     """`drtlab serve` with its data in `folder`, ready for jobs once started."""
 
-    def __init__(self, folder, *options, **settings):
-        self.data_dir, self.port = Path(folder, "data"), free_port()
+    def __init__(self, folder, *options, data_dir=None, **settings):
+        self.data_dir, self.port = data_dir or Path(folder, "data"), free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         command = [*DRTLAB, "serve", "--data-dir", self.data_dir, "--port", self.port, *options]
         super().__init__(command, Path(folder, "serve.log"), **settings)
