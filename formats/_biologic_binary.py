@@ -32,7 +32,8 @@ _IDS_BY_WIDTH = {
 }
 _WIDTHS = {column: width for width, columns in _IDS_BY_WIDTH.items() for column in columns}
 _IMPEDANCE_IDS = {32: "frequency", 37: "real", 38: "imag", 36: "modulus", 35: "phase"}
-_ROLES = _IMPEDANCE_IDS | {4: "elapsed_s", 24: "cycle", 6: "potential_v", 77: "potential_v", 462: "temperature_c"}
+_ROLES = _IMPEDANCE_IDS | {4: "elapsed_s", 24: "cycle", 462: "temperature_c"}
+_ROLES |= dict.fromkeys((6, 174, 77), "potential_v")
 # By version of the data module: the type of an id, where the ids start, and where the rows start.
 _VERSIONS = {0: ("B", 5, 100), 2: ("H", 5, 405), 3: ("H", 5, 406), 10: ("H", 6, 1007), 11: ("H", 6, 1007)}
 _START_TIME_OFFSETS = (585, 465, 469, 473)

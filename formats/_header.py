@@ -119,8 +119,10 @@ def _layouts(found: dict[str, list[Column]]) -> tuple[Layout, ...]:
             remedy="Set columns, as in 'frequency=1,real=2,imag=3'.",
         )
     layouts = [{column.role: column for column in trio} for trio in zip(frequencies, firsts, seconds, strict=True)]
-    if len(phases := best("phase", or_weak=False)) == len(layouts):
-        layouts = [layout | {"phase": phase} for layout, phase in zip(layouts, phases, strict=True)]
+    # Beside the two parts, these serve as a check.
+    for role in ("modulus", "phase"):
+        if first == "real" and (columns := best(role, or_weak=False)) and len(layouts) in (1, len(columns)):
+            layouts = [layout | {role: column} for layout, column in zip(layouts, columns, strict=False)]
     return tuple(layout | _descriptive(found, layout, alone=len(layouts) == 1) for layout in layouts)
 
 

@@ -167,7 +167,7 @@ def _best_reading(values: list[Vector], at: int, even: bool, strict: bool) -> _R
         mostly_positive = np.mean(a > 0) > 0.7
         if mostly_positive or not readings:
             readings.append(({"frequency": at, "real": first, "imag": second}, None))
-            fits.append(misfits(values[at], np.asarray(a + 1j * b, complex)))
+            fits.append(misfits(values[at], np.asarray(a + 1j * b, np.complex128)))
         for unit, half_turn in (("deg", 180), ("rad", math.pi)):
             if not (a < 0).any() and not (np.abs(b) > half_turn).any():
                 readings.append(({"frequency": at, "modulus": first, "phase": second}, unit))

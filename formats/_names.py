@@ -43,7 +43,9 @@ _LOOKALIKES = str.maketrans(
 )
 _FILLER = re.compile(r"(?<![a-z])(?:part|partie|of|the|component|data|measured|meas|exp|raw|value|in)(?![a-z])")
 _PUNCTUATION = re.compile(r"[\s_.:,()\[\]{}$\\*-]")
-_MINUS = re.compile(r"^[(\s'=]*(?:-\s*(?:1\s*\*)?|neg(?:ative|ated)?|minus)|(?:neg|negated|negative)\)?$")
+_MINUS = re.compile(
+    r"^[(\s'=]*(?:-\s*(?:1\s*\*)?|neg(?:ative|ated)?|minus)|(?<=[\s(\[:])-(?=[a-zθφ])|neg(?:ative|ated)?\)?$"
+)
 _UNIT_START = re.compile(r"[(\[{/ _,]|(?<=[a-z'|])(?=[kmM]?(?:Hz|Ohm|Ω)|Deg|Rad|°)")
 _MARKED_UNIT = re.compile(r"/.*|\([^()]*\)|\[[^\[\]]*\]")
 # ZView's letters for the two parts, and Digatron's name for the channel.
@@ -60,7 +62,7 @@ def written_unit(text: str) -> str | None:
 
 
 def is_angular(column: Column) -> bool:
-    return bool(re.match(f"(?:{_ANGULAR})", _key(column.name.lower())))
+    return bool(re.fullmatch(rf"(?:{_ANGULAR})\d*", _key(column.name.lower())))
 
 
 def recognize(cell: str) -> Column | None:

@@ -92,7 +92,22 @@ class Conversion:
         z = np.empty(len(self.frequency), complex)
         z.real = self._table.values["real"] * (-real.scale if self._table.columns["real"].negated else real.scale)
         z.imag = self._table.values["imag"] * imag.scale
+        if "modulus" in self._table.columns:
+            self._check_modulus(z[self._sample], real)
         return z, real.base
+
+    def _check_modulus(self, z: ComplexVector, unit_of_parts: Unit) -> None:
+        """Some meters call their raw readings real and imaginary, and give the impedance as modulus and phase."""
+        column = self._table.columns["modulus"]
+        unit = parse_unit("modulus", column.unit) if column.unit and not self._options.impedance_unit else unit_of_parts
+        modulus = self._table.values["modulus"][self._sample]
+        if unit and unit.base == unit_of_parts.base:
+            differs = np.abs(modulus * unit.scale - np.abs(z)) > 0.1 * np.abs(z)
+            if np.mean(differs & (modulus != 0)) > 0.5:
+                self.notes.append(
+                    f"{quoted(column.name)} disagrees with the real and imaginary parts, which were read. "
+                    "To read modulus and phase instead, set columns."
+                )
 
     def _polar(self) -> tuple[ComplexVector, str]:
         (unit,) = self._impedance_units("modulus")

@@ -14,7 +14,7 @@ from ._dates import timestamp
 from ._errors import FormatError, no_impedance, printable, quoted
 from ._options import ReadOptions
 from ._physical import Conversion
-from ._sweeps import Rows, group_by, has_repeats, main_stretch, split_sweeps
+from ._sweeps import Rows, group_by, has_repeats, is_one_sweep_with_lead_in, main_stretch, split_sweeps
 from ._table import CONDITIONS, Metadata, Table
 from ._units import Unit, parse_unit
 
@@ -68,7 +68,7 @@ def _divide(table: Table, rows: Rows, notes: list[str]) -> list[Rows]:
     frequency = table.values["frequency"]
     if table.conventions.one_sweep:
         return [rows]
-    if table.conventions.lead_in and np.isfinite(frequency[rows]).all() and len(split_sweeps(frequency[rows])[0]) < 3:
+    if table.conventions.lead_in and is_one_sweep_with_lead_in(frequency[rows]):
         main = rows[main_stretch(frequency[rows])]
         if left := len(rows) - len(main):
             notes.append(f"The lead-in of {left} points, outside the sweep between the end frequencies, was left out.")

@@ -61,6 +61,11 @@ def group_by(labels: Sequence[str]) -> list[Rows]:
     return np.split(np.argsort(coded, kind="stable"), np.cumsum(np.bincount(coded))[:-1])
 
 
+def is_one_sweep_with_lead_in(frequency: Vector) -> bool:
+    sweeps, note = split_sweeps(frequency)
+    return bool(np.isfinite(frequency).all()) and len(sweeps) <= (2 if note == _THERE_AND_BACK else 1)
+
+
 def main_stretch(frequency: Vector) -> Rows:
     """The rows from the highest frequency to the lowest, or the other way round."""
     start, end = sorted((int(frequency.argmax()), int(frequency.argmin())))

@@ -164,6 +164,10 @@ def test_zahner_lead_in_is_left_out():
     assert "lead-in of 8 points" in spectrum.notes[0]
 
 
+def test_a_second_zahner_sweep_is_no_lead_in():
+    assert_spectra(read_spectra(files.zahner(np.append(IMPEDANCE, SECOND), np.tile(FREQUENCY, 2))), IMPEDANCE, SECOND)
+
+
 @pytest.mark.parametrize("arguments", [{"lower_case": True}, {"sub_scans": True}])
 def test_palmsens_session_variants(arguments):
     assert_spectra(read_spectra(files.palmsens_session(IMPEDANCE, SECOND, **arguments)), IMPEDANCE, SECOND)

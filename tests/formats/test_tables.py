@@ -105,7 +105,10 @@ def test_names(header):
     assert_spectra(read(table(header)), IMPEDANCE)
 
 
-@pytest.mark.parametrize("name", ["-Z''", "− Im(Z)/Ω", "neg. Zimag", "minus_z_imag", "Zim_neg", "Zdashneg", "#NAME?"])
+@pytest.mark.parametrize(
+    "name",
+    ["-Z''", "− Im(Z)/Ω", "neg. Zimag", "minus_z_imag", "Zim_neg", "Zdashneg", "Data: -Z''", "Imag (-Z'')", "#NAME?"],
+)
 def test_negated_names(name):
     (spectrum,) = read(table(f"f/Hz,Z'/Ω,{name}", "{f},{re},{neg}"))
     assert_spectra([spectrum], IMPEDANCE)

@@ -95,6 +95,11 @@ def test_modulus_and_phase(name, column, note):
     assert note in spectrum.notes[0] if note else not spectrum.notes
 
 
+def test_a_modulus_that_disagrees_with_the_parts_is_noted():
+    assert read(table("f/Hz,Re/Ω,Im/Ω,|Z|/Ω", "{f},{re},{im},{mod}")).notes == ()
+    assert "disagrees" in read(table("f/Hz,Re/Ω,Im/Ω,|Z|/kΩ", "{f},{re},{im},{mod}")).notes[0]
+
+
 def test_a_small_phase_in_degrees_is_not_taken_for_radians():
     assert_spectra([read(table("f,|Z|,phase", "{f},{mod},{deg}", IMPEDANCE + 900))], IMPEDANCE + 900)
 
