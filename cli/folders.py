@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import chain, count
+from itertools import chain, count, takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from drtlab.client._files import as_label, files_under, in_counting_order, read_whole, write_whole
-from drtlab.client._records import Export, Job
+from drtlab.client._records import Export, Job, ending_of
 from drtlab.core._errors import InputError
 from drtlab.reports._names import safe_name
 from drtlab.reports._options import ExportOptions
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Input:
-    """`label` is what tables call it: its path from the folder that all inputs share."""
+    """`label` is what tables call it: its name, with the folders that it takes to tell it from the others."""
 
     path: Path
     label: str
@@ -43,22 +43,25 @@ class Input:
 
 def find_inputs(paths: Sequence[Path], patterns: Sequence[str], out: Path | None) -> list[Input]:
     """Each file once. A folder that gives none stays in the list, to be reported in its turn like any bad file."""
-    found: dict[str, Path] = {}
+    found: dict[str, Input] = {}
     for path in paths:
-        for file in (_files_of(path, patterns, out) if os.path.isdir(path) else []) or [path]:  # noqa: PTH112
-            found.setdefault(os.path.abspath(file), file)  # noqa: PTH100
-    try:
-        shared = os.path.commonpath([Path(name).parent for name in found])
-    except ValueError:  # they are on different drives
-        return [Input(path, as_label(name)) for name, path in found.items()]
-    return [Input(path, as_label(Path(name).relative_to(shared).as_posix())) for name, path in found.items()]
+        names = _names_in(path, patterns, out) if os.path.isdir(path) else []  # noqa: PTH112
+        for file in [Input(path / name, name or str(path)) for name in names] or [Input(path, path.name or str(path))]:
+            found.setdefault(os.path.abspath(file.path), file)  # noqa: PTH100
+    uses = Counter(file.label for file in found.values())
+    doubles = [Path(place).parts for place, file in found.items() if uses[file.label] > 1]
+    shared = sum(1 for _ in takewhile(lambda parts: len(set(parts)) == 1, zip(*doubles, strict=False)))
+    return [
+        Input(file.path, as_label(file.label if uses[file.label] == 1 else "/".join(Path(place).parts[shared:])))
+        for place, file in found.items()
+    ]
 
 
-def _files_of(folder: Path, patterns: Sequence[str], out: Path | None) -> list[Path]:
+def _names_in(folder: Path, patterns: Sequence[str], out: Path | None) -> list[str]:
     unreadable: list[str] = []
     files = files_under(folder, patterns, [out] if out else [], lambda name, _: unreadable.append(name))
     names = [name for name, _ in files]
-    return [folder / name for name in sorted(names + unreadable, key=in_counting_order)]
+    return sorted(names + unreadable, key=in_counting_order)
 
 
 @dataclass(frozen=True)
@@ -113,7 +116,7 @@ class OutFolder:
         for options in self.exports:
             try:
                 made = export(options)
-                path = self.path / f"{stem}-{made.file_name.rpartition('-')[2]}"
+                path = self.path / f"{stem}-{ending_of(made)}"
                 write_whole(path, made.content)
                 written.files.append(path)
             except InputError as error:

@@ -1,14 +1,17 @@
 """Running jobs on this machine, from files to report."""
 
+import codecs
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import repeat, tee
 
 import orjson
+from pydantic import ValidationError
 
+from drtlab.client._bodies import document_of
 from drtlab.client._files import as_label
 from drtlab.core._errors import InputError
-from drtlab.core._options import Options
+from drtlab.core._options import Options, as_input_error
 from drtlab.core._records import from_document, to_json
 from drtlab.core._result import Result
 from drtlab.formats._options import ReadOptions
@@ -23,10 +26,29 @@ from .terminal import progress_bar
 
 
 def file_request(kind: str, settings: Options, options: ReadOptions, labels: Labels, file: Input) -> Request:
-    name = as_label(file.path.name)
+    content = file.read()
     return Request(
-        kind=kind, settings=settings, content=file.read(), read_options=options, labels=labels, file_name=name
+        kind=kind,
+        settings=_over_those_in(content, settings),
+        content=content,
+        read_options=options,
+        labels=labels,
+        file_name=as_label(file.path.name),
     )
+
+
+def _over_those_in(content: bytes, settings: Options) -> Options:
+    """A file that is a request's JSON body brings settings, which count here as they do on a server."""
+    try:
+        body = orjson.loads(content.removeprefix(codecs.BOM_UTF8))
+    except orjson.JSONDecodeError:
+        return settings
+    if not (isinstance(body, dict) and "spectra" in body and isinstance(body.get("settings"), dict)):
+        return settings
+    try:
+        return settings.model_validate(body["settings"] | document_of(settings, "settings"))
+    except ValidationError as error:
+        raise as_input_error(error) from None
 
 
 def run_here(

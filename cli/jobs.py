@@ -1,5 +1,6 @@
 """`drtlab jobs`: finding a server's jobs, and looking after one."""
 
+from datetime import datetime
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -28,7 +29,6 @@ _USUAL_LIMIT = 20
 _STATUS_STYLES = {"failed": "red", "cancelled": "yellow"}
 
 JobId = Annotated[str, typer.Argument(metavar="JOB", help="Its id, or the start of it.")]
-_TIME = "as 2026-03-01 or 2026-03-01T14:00; UTC unless a zone is given."
 
 
 @jobs.callback(invoke_without_command=True)
@@ -40,7 +40,9 @@ def list_jobs(
     kind: Annotated[str | None, typer.Option(metavar="NAME", help=f"One of: {', '.join(KINDS)}.")] = None,
     project: Annotated[str | None, typer.Option(metavar="NAME")] = None,
     tags: Annotated[list[str] | None, typer.Option("--tag", metavar="WORD,...", help="With all these tags.")] = None,
-    since: Annotated[str | None, typer.Option(metavar="TIME", help=f"Made at or after, {_TIME}")] = None,
+    since: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Made from then on, as 2026-03-01 or 2026-03-01T14:00.")
+    ] = None,
     until: Annotated[str | None, typer.Option(metavar="TIME", help="Made before.")] = None,
     search: Annotated[str | None, typer.Option(metavar="WORDS", help="In the id, name, tags or metadata.")] = None,
     limit: Annotated[
@@ -56,7 +58,13 @@ def list_jobs(
         return
     with shared.connect(server) as client:
         every = client.jobs(
-            status=status, kind=kind, project=project, tags=split(tags), since=since, until=until, search=search
+            status=status,
+            kind=kind,
+            project=project,
+            tags=split(tags),
+            since=_time(since),
+            until=_time(until),
+            search=search,
         )
         found = list(islice(every, limit or None))
         if as_json:
@@ -159,6 +167,14 @@ def find(client: "Client", start: str) -> Job:
         cause = f"{'Several jobs have' if found else 'No job has'} an id that starts with {start!r}."
         raise InputError(cause, field="job", remedy="`drtlab jobs` lists them.")
     return found[0]
+
+
+def _time(text: str | None) -> datetime | None:
+    """Without a zone it is local time, as in the list."""
+    try:
+        return None if text is None else datetime.fromisoformat(text).astimezone()
+    except (ValueError, OverflowError, OSError):
+        raise InputError(f"{text!r} is not a time.", remedy="Write it like 2026-03-01 or 2026-03-01T14:00.") from None
 
 
 def _say_json(value: object) -> None:

@@ -28,10 +28,9 @@ class Pool:
     """Tasks run in this process until they have taken as long as starting others would, which at worst doubles that
     cost and needs no estimate. A function's first task always runs here, so its code is compiled and loaded once."""
 
-    def __init__(self, processes: int | None = None, start_method: str = START_METHOD) -> None:
+    def __init__(self, processes: int | None = None) -> None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         self._size = min(processes or cores, _MOST_PROCESSES)
-        self._start_method = start_method
         self._spent = 0.0
         self._executor: ProcessPoolExecutor | None = None
 
@@ -62,8 +61,8 @@ class Pool:
             raise Unavailable("A worker process was killed, perhaps for lack of memory. Try --workers 1.") from None
 
     def _executor_if_worth_it(self) -> ProcessPoolExecutor | None:
-        if self._executor is None and self._size > 1 and self._spent > _STARTING_SECONDS[self._start_method]:
-            context = multiprocessing.get_context(self._start_method)
+        if self._executor is None and self._size > 1 and self._spent > _STARTING_SECONDS[START_METHOD]:
+            context = multiprocessing.get_context(START_METHOD)
             self._executor = ProcessPoolExecutor(self._size, context, initializer=_follow_parent)
         return self._executor
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Self
 
 import orjson
 
-from drtlab.client._records import Export, Job, record_of, why_not_succeeded
+from drtlab.client._records import Export, Failure, Job, record_of, why_not_succeeded
 from drtlab.core._errors import InputError
 from drtlab.core._fit_result import FitResult, FitStudyRow
 from drtlab.core._records import to_json
@@ -98,8 +98,8 @@ class Report:
 
         def items() -> Iterator[Document]:
             for index, item in enumerate(item for item in self._items() if item["job"]):
-                facts = item["metadata"] | {"file": item["file"], "label": self._title(item)}
-                yield item | {"index": index, "metadata": facts}
+                label = " ".join(str(part) for part in (item["file"], item["metadata"].get("label")) if part)
+                yield item | {"index": index, "metadata": item["metadata"] | {"file": item["file"], "label": label}}
 
         exports = [
             options.model_copy(
@@ -135,7 +135,7 @@ class Report:
                 rows.append([*self._names(item), *as_row(record)])
                 for note in record.notes:
                     notes[note][item["file"] or ""] = None
-            elif self._results > 1 and not self._details:
+            elif isinstance(record, Failure) and self._results > 1 and not self._details:
                 rows.append(
                     [*self._names(item), Styled("failed", LEVEL_STYLES["failed"]), *[""] * (len(ROW_HEADER) - 1)]
                 )

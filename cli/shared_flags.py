@@ -1,5 +1,6 @@
 """The arguments and flags that several commands have."""
 
+import logging
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -17,6 +18,7 @@ from drtlab.jobs.documents import Labels, number_or_text
 from drtlab.reports._options import ExportOptions, Format
 
 from .flags import Flags, Given, split
+from .terminal import remark
 
 if TYPE_CHECKING:
     from drtlab.client import Client
@@ -96,9 +98,15 @@ class ServerChoice(Options):
 Server = Annotated[Given, Flags(ServerChoice, "Server")]
 
 
-def connect(server: Given) -> "Client":
+class _RetryNotices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        remark(record.getMessage())
+
+
+def connect(server: Given, *, tell_retries: bool = True) -> "Client":
     from drtlab.client import Client
 
+    logging.getLogger("drtlab.client").handlers = [_RetryNotices() if tell_retries else logging.NullHandler()]
     return Client(**dict(ServerChoice.model_validate(server)))
 
 

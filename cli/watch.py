@@ -1,5 +1,6 @@
 """`drtlab watch`: deliver an instrument's files with nobody there."""
 
+import math
 import os
 from contextlib import closing
 from datetime import datetime
@@ -80,6 +81,8 @@ def watch(
         out=out,
         exports=shared.exports_of(out, formats, exporting),
     )
+    if math.isnan(settle + interval):
+        raise InputError("--settle and --interval must be numbers.")
     try:
         os.scandir(folder).close()
     except OSError as error:
@@ -91,7 +94,10 @@ def watch(
         events.add(event.event)
         _tell(event, as_json)
 
-    with shared.connect(server) as client, closing(State(state_file or plan.usual_state_file(client.url))) as state:
+    with (
+        shared.connect(server, tell_retries=once) as client,
+        closing(State(state_file or plan.usual_state_file(client.url))) as state,
+    ):
         watcher = Watcher(client, plan, state, report)
         if not once:
             remark(f"Watching {folder} for {client.url}. Ctrl-C stops it.")

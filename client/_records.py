@@ -4,12 +4,11 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from drtlab.core._errors import InputError
 from drtlab.core._records import from_document
 from drtlab.jobs.documents import Document
 from drtlab.jobs.documents import Job as Job
 from drtlab.jobs.registry import KINDS
-
-from ._files import write_whole
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,13 +30,25 @@ class Export:
     def save(self, path: str | os.PathLike[str] = ".") -> Path:
         """Write it to `path`, or under its own name if that is a folder. Returns the file."""
         target = Path(path, self.file_name) if Path(path).is_dir() else Path(path)
-        write_whole(target, self.content)
+        target.write_bytes(self.content)
         return target
+
+
+def ending_of(export: Export) -> str:
+    """What it holds and its format, as in peaks.csv."""
+    return export.file_name.rpartition("-")[2]
 
 
 def record_of(kind: str, item: Document) -> object:
     """The typed form of one item of a job's results."""
-    return from_document(KINDS[kind].kind.record() if item["status"] == "succeeded" else Failure, item)
+    if item["status"] != "succeeded":
+        return from_document(Failure, item)
+    if kind not in KINDS:
+        raise InputError(f"The kind of job {kind!r} is newer than this client.", remedy="Upgrade drtlab here.")
+    known = KINDS[kind].kind
+    # A newer server may have more settings.
+    settings = {name: value for name, value in item.get("settings", {}).items() if name in known.settings.model_fields}
+    return from_document(known.record(), item | {"settings": settings})
 
 
 def has_ended(job: Job) -> bool:

@@ -8,8 +8,8 @@ import hashlib
 import os
 import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
+from http import HTTPStatus
 from pathlib import Path
 from typing import Literal
 
@@ -23,9 +23,11 @@ from ._client import Client
 from ._errors import RefusedError, UnavailableError, is_about_the_caller
 from ._files import RESULT_MARK, as_label, files_under, in_counting_order, read_whole, write_whole
 from ._http import PASSING_STATUSES
-from ._records import Job, has_ended, why_not_succeeded
+from ._records import Job, ending_of, has_ended, why_not_succeeded
 from ._watch_state import Seen, Stamp, State
 
+# Among the troubles, which are kept by file, that of no one file.
+_SERVER = ""
 _ROUNDS_OF_ONE_PASS = 3
 _MOST_UNFINISHED_ASKED = 10
 _TROUBLE_PAUSE_SECONDS = 30
@@ -73,7 +75,7 @@ class Watcher:
         self._ready_at: dict[str, tuple[Stamp, float]] = {}
         self._scanned_at = 0.0
         self._owed = dict.fromkeys(name for name, seen in state.files.items() if self._lacks_results(seen))
-        self._troubles: dict[str | None, str] = {}
+        self._troubles: dict[str, str] = {}
         if state.is_new:
             state.remember({name: Seen(stamp) for name, stamp in self._changed().items()} if watch.only_new else {})
 
@@ -93,26 +95,29 @@ class Watcher:
         self._collect(self._client.wait)
 
     def run_forever(self, interval_seconds: float) -> None:
-        with suppress(UnavailableError):
-            self._check_server()
+        self._outlasting(self._check_server)
         while True:
-            began = time.monotonic()
-            self._scan()
-            scan_seconds = time.monotonic() - began
-            self.step()
-            time.sleep(max(interval_seconds, scan_seconds / _SCAN_SHARE))
+            time.sleep(max(interval_seconds, self.step() / _SCAN_SHARE))
 
-    def step(self) -> None:
-        """Post and collect what is ready, and outlast a server that is away."""
-        outage = None
-        for work in (self._post_ready, lambda: self._collect(self._client.job)):
+    def step(self) -> float:
+        """Look once, and post and collect what is ready. Returns the seconds that looking took."""
+        began = time.monotonic()
+        self._scan()
+        check = [self._check_server] if _SERVER in self._troubles else []
+        self._outlasting(*check, self._post_ready, lambda: self._collect(self._client.job))
+        return self._scanned_at - began
+
+    def _outlasting(self, *works: Callable[[], None]) -> None:
+        """Each is tried, since a server that takes no more jobs may still give results."""
+        outages = []
+        for work in works:
             try:
                 work()
             except UnavailableError as error:
-                outage = error
-        if outage:
-            self._delay(None, f"{outage.cause} Nothing is lost; trying on.")
-        elif self._troubles.pop(None, None):
+                outages.append(error)
+        if outages:
+            self._delay(_SERVER, f"{outages[0].cause} The files wait until it is back.")
+        elif self._troubles.pop(_SERVER, None):
             self._report(Event(event="resumed", message="The server is back."))
 
     def _changed(self) -> dict[str, Stamp]:
@@ -134,7 +139,7 @@ class Watcher:
                     changed[name] = _stamp(Path(entry).stat())
             except OSError:  # it has just gone
                 continue
-        for name in [name for name in self._troubles if name and name.endswith("/") and name not in unreadable]:
+        for name in [name for name in self._troubles if name.endswith("/") and name not in unreadable]:
             del self._troubles[name]
         for name, message in unreadable.items():
             self._delay(name, message)
@@ -172,7 +177,7 @@ class Watcher:
             return
         digest = hashlib.sha256(content).hexdigest()
         seen = self._state.files.get(name)
-        if seen and seen.digest == digest and (seen.job or seen.refused_with == self._recipe):
+        if seen and seen.job and seen.digest == digest:
             self._settle(name, seen._replace(stamp=stamp))
         elif former := next((old for old in self._state.posted_as(digest) if self._is_gone(old)), None):
             job_id = self._state.files[former].job
@@ -235,9 +240,9 @@ class Watcher:
                     continue
                 event = self._write_results(name, job)
             except RefusedError as error:
-                if error.status in (401, 403):
+                if error.status != HTTPStatus.NOT_FOUND:
                     raise
-                event = Event(event="failed", file=name, job=seen.job, message=str(error), field=error.field)
+                event = Event(event="failed", file=name, job=seen.job, message="The job is no longer on the server.")
             except (OSError, UnavailableError) as error:
                 self._put_off(name, error)
                 continue
@@ -255,13 +260,21 @@ class Watcher:
         stem = beside.name
         if len(os.fsencode(stem)) > _LONGEST_NAME_BYTES:
             stem = f"{stem[:40]}-{_digest(os.fsencode(stem).hex())[:16]}"
+        faults = []
         for options in self._watch.exports:
-            export = self._client.export(job, **options.model_dump())
-            write_whole(beside.with_name(stem + RESULT_MARK + export.file_name.rpartition("-")[2]), export.content)
+            try:
+                export = self._client.export(job, **options.model_dump())
+            except RefusedError as error:
+                if is_about_the_caller(error):
+                    raise
+                faults.append(f"No {options.format} was written. {error}")
+            else:
+                write_whole(beside.with_name(stem + RESULT_MARK + ending_of(export)), export.content)
         remarks = [f"Verdict: {job.verdict}."] if job.verdict else []
         if job.failed_count:
             remarks.append(f"{job.failed_count} of {job.result_count} spectra failed.")
-        return Event(event="written", file=name, job=job.id, message=" ".join(remarks) or None)
+        message = " ".join(faults + remarks) or None
+        return Event(event="failed" if faults else "written", file=name, job=job.id, message=message)
 
     def _put_off(self, name: str, error: OSError | UnavailableError) -> None:
         """Lets the other files go on, unless the server is of no use to them either."""
@@ -276,11 +289,11 @@ class Watcher:
     def _check_server(self) -> None:
         next(self._client.jobs(), None)
 
-    def _delay(self, name: str | None, message: str) -> None:
+    def _delay(self, name: str, message: str) -> None:
         """Reports a trouble once, and not on every round."""
         if self._troubles.get(name) != message:
             self._troubles[name] = message
-            self._report(Event(event="delayed", file=name, message=message))
+            self._report(Event(event="delayed", file=name or None, message=message))
 
 
 def _stamp(status: os.stat_result) -> Stamp:

@@ -79,6 +79,8 @@ def _plan(task: tuple[Callable[[], Request], Limits]) -> _Planned | InputError:
         plan = KINDS[request.kind].kind.plan(request.settings, request.content, request.read_options, limits)
     except InputError as error:
         return error
+    except (ArithmeticError, ValueError, LookupError, MemoryError) as error:  # one file must not end a batch
+        return InputError(f"drtlab failed on this input: {error!r}.")
     return _Planned(request, plan, now)
 
 
