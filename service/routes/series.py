@@ -1,5 +1,6 @@
 """The spectra of one job or several as one series, such as ageing or temperature: to plot, and as files."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -33,7 +34,9 @@ from .results import download, exporting
 
 routes = Routes()
 
-_HOURS = "hours since first"
+# Entries of metadata that a series gains from comparing its members.
+_HOURS, _NUMBER_IN_NAME = "hours since first", "number in name"
+_NUMBER = re.compile(r"((?:(?<![^\W_])-)?[0-9]+(?:\.[0-9]+)?)")
 _MOST_JOBS = 5000
 _MOST_OVERLAID = 30
 # The longer a series, the coarser its common grid, so that the answer stays at a few megabytes.
@@ -167,12 +170,25 @@ class _Joined:
 
     def _facts(self, job: StoredJob, item: Document) -> Document:
         facts = dict(metadata(item))
-        named = [("file", job.name or job.id)] if len(self.jobs) > 1 else []
-        for key, value in (*job.request["metadata"].items(), *named):
+        named: Document = {"file": job.name or job.id} if len(self.jobs) > 1 else {}
+        if job.id in self._numbers_in_names:
+            named[_NUMBER_IN_NAME] = self._numbers_in_names[job.id]
+        for key, value in (*job.request["metadata"].items(), *named.items()):
             while key in facts:
                 key = f"{key} (job)"
             facts[key] = value
         return facts
+
+    @cached_property
+    def _numbers_in_names(self) -> dict[str, float]:
+        """By job, if the names differ in one number alone, as cell_25C.dta and cell_-10C.dta do."""
+        parts = [_NUMBER.split(job.name or "") for job in self.jobs]
+        if len({tuple(each[::2]) for each in parts}) > 1:
+            return {}
+        varying = [column for column in zip(*(each[1::2] for each in parts), strict=True) if len(set(column)) > 1]
+        if len(varying) != 1:
+            return {}
+        return {job.id: float(text) for job, text in zip(self.jobs, varying[0], strict=True)}
 
     @cached_property
     def _start(self) -> float | None:

@@ -1,6 +1,7 @@
 """Real Chromium for tests, and a watch on all that a page should never do."""
 
 import os
+import re
 import shutil
 from contextlib import contextmanager
 
@@ -64,3 +65,43 @@ def drop(page, files):
 def overflow(page):
     """By how many pixels the page is wider than the window."""
     return page.evaluate("document.documentElement.scrollWidth - document.documentElement.clientWidth")
+
+
+def button(scope, name):
+    return scope.get_by_role("button", name=name, exact=True)
+
+
+def card(page, title):
+    return page.get_by_role("region", name=title, exact=True)
+
+
+def unfold(scope, words):
+    scope.locator("summary", has_text=words).first.click()
+
+
+def cells(table):
+    """The text of each cell, row by row, once there is a row."""
+    table.locator("tbody tr").first.wait_for()
+    return table.locator("tbody tr").evaluate_all("rows => rows.map(row => [...row.cells].map(c => c.innerText))")
+
+
+def open_job(page, job):
+    """Returns once the job's results stand."""
+    page.goto(f"/#/jobs/{job['id']}")
+    page.locator("details", has_text=job["id"]).wait_for()
+
+
+def shown_job(page, api, after=None):
+    """The job whose results the page shows, once that is another than `after`."""
+    provenance = page.locator("details.card", has_text="SHA-256")
+    if after:
+        provenance = provenance.filter(has_not=page.locator("code", has_text=after["id"]))
+    provenance.wait_for()
+    return api.get(f"/jobs/{re.search(r'#/jobs/([0-9a-f]+)', page.url)[1]}").raise_for_status().json()
+
+
+def downloaded(page, control):
+    """The name and content of the file that a click on `control` gives."""
+    with page.expect_download() as started:
+        control.click()
+    return started.value.suggested_filename, started.value.path().read_bytes()

@@ -26,9 +26,12 @@ export function fill(element, ...children) {
 /** Like `fill`, but if the keyboard was on a control in there, it goes to that control's successor. */
 export function refill(element, ...children) {
   const controls = () => [...element.querySelectorAll("a, button, input, select, summary")];
-  const place = controls().indexOf(document.activeElement);
+  const identity = (control) => control.dataset.key ?? control.href;
+  const [place, key] = [controls().indexOf(document.activeElement), identity(document.activeElement)];
   fill(element, children);
-  controls()[place]?.focus({ preventScroll: true });
+  if (place < 0) return element;
+  const successor = (key && controls().find((control) => identity(control) === key)) || controls()[place];
+  successor?.focus({ preventScroll: true });
   return element;
 }
 

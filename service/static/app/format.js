@@ -52,7 +52,7 @@ export function withError(value, error, unit = "") {
   const order = (size) => Math.floor(Math.log10(Math.abs(size)));
   const decimals = Math.max(Math.min(1 - order(spread), 4 - order(middle)), 0);
   const fixed = (size) => withMinus(size.toFixed(decimals));
-  const fits = decimals < 8 && spread < 1e5;
+  const fits = Math.abs(middle) >= 1e-3 && Math.max(Math.abs(middle), spread) < 1e5;
   const parts = fits
     ? [fixed(middle), +spread.toFixed(decimals) ? fixed(spread) : number(spread, 1)]
     : [number(middle), number(spread, 2)];

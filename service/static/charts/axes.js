@@ -1,7 +1,7 @@
 // The range and ticks of an axis. A logarithmic axis is a linear one over log10 of the values.
 //
-// An axis is {label, log?, range?, from?, whole?, names?}: `from` is a value that it must include, `whole` keeps its
-// ticks on whole numbers, and `names` gives the text for a tick.
+// An axis has a `label`, and may have `log`, a fixed `range`, and a value `from` that it must include. `whole` keeps
+// its ticks on whole numbers, counted from `origin`. `names` gives the text for a tick, and `room` its width in pixels.
 
 import { plain, powerOfTen } from "../app/format.js";
 
@@ -53,7 +53,9 @@ export function ticks(axis, [low, high], most) {
   const least = (high - low) / Math.max(most, 2);
   if (!axis.log) {
     const step = Math.max(roundStep(least), axis.whole ? 1 : 0);
-    return multiples(low, high, step).map((value) => [value, axis.names ? axis.names(value) : plain(value)]);
+    const origin = axis.origin ?? 0;
+    const values = multiples(low - origin, high - origin, step).map((value) => value + origin);
+    return values.map((value) => [value, axis.names ? axis.names(value) : plain(value)]);
   }
   if (high - low > 2 || (least > 0.4 && high - low > 1.2)) {
     return multiples(low, high, Math.ceil(least)).map((power) => [power, powerOfTen(power)]);
@@ -61,6 +63,6 @@ export function ticks(axis, [low, high], most) {
   const values =
     high - low > 0.8
       ? multiples(low - 1, high, 1).flatMap((power) => [1, 2, 5].map((factor) => factor * 10 ** power))
-      : multiples(10 ** low, 10 ** high, roundStep((1.5 * (10 ** high - 10 ** low)) / Math.max(most, 3)));
+      : multiples(10 ** low, 10 ** high, roundStep((1.2 * (10 ** high - 10 ** low)) / Math.max(most, 4)));
   return values.map((value) => [Math.log10(value), plain(value)]).filter(([at]) => low <= at && at <= high);
 }

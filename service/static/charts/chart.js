@@ -34,7 +34,7 @@ class Chart extends HTMLElement {
 
   connectedCallback() {
     const { label, layers, key, height = 280 } = this.spec;
-    this.#area.ariaLabel = `${label}. ${KEYS}`;
+    Object.assign(this.#area, { ariaLabel: label, ariaDescription: KEYS });
     this.#area.style.height = `${height}px`;
     this.#area.onblur = () => this.#read(null);
     fill(this, key === undefined ? legend(layers) : key, h("div.frame", this.#area, this.#reset));
@@ -45,6 +45,11 @@ class Chart extends HTMLElement {
     this.#observer.disconnect();
     this.#plot?.destroy();
     this.#plot = null;
+  }
+
+  /** For a layer whose looks have changed. The zoom stays. */
+  repaint() {
+    this.#plot.redraw(false);
   }
 
   get #readable() {
@@ -82,9 +87,12 @@ class Chart extends HTMLElement {
     const span = ([low, high]) => high - low;
     const perPixel = Math.max(span(wanted.x) / this.box.width, span(wanted.y) / this.box.height);
     const [width, height] = [perPixel * this.box.width, perPixel * this.box.height];
-    const left = wanted.x[0] - (width - span(wanted.x)) / 2;
-    // Spare height goes above the arcs, as Nyquist plots are drawn.
-    const bottom = wanted.y[0] - (this.#zoom ? (height - span(wanted.y)) / 2 : 0);
+    // Spare room goes above and right of the arcs, as Nyquist plots are drawn, but evenly around a zoom.
+    const before = this.#zoom ? 0.5 : 0;
+    const [left, bottom] = [
+      wanted.x[0] - before * (width - span(wanted.x)),
+      wanted.y[0] - before * (height - span(wanted.y)),
+    ];
     this.ranges = { x: [left, left + width], y: [bottom, bottom + height] };
   }
 
@@ -110,7 +118,7 @@ class Chart extends HTMLElement {
   }
 
   #create(size) {
-    const { x, y } = this.spec;
+    const { x, y, equal } = this.spec;
     const options = {
       ...size,
       padding: [FRAME.top, FRAME.right, 0, 0],
@@ -118,8 +126,8 @@ class Chart extends HTMLElement {
       series: [{}, { paths: () => null, points: { show: false } }],
       scales: { x: { time: false, range: () => this.ranges.x }, y: { range: () => this.ranges.y } },
       axes: [
-        this.#axis("x", FRAME.xTicks, () => this.box.width / (x.room ?? (x.log ? 46 : 58))),
-        this.#axis("y", y.room ?? FRAME.yTicks, () => this.box.height / 30),
+        this.#axis("x", FRAME.xTicks, () => this.box.width / (x.room ?? (x.log || equal ? 50 : 58))),
+        this.#axis("y", y.room ?? FRAME.yTicks, () => this.box.height / (equal ? 50 : 26)),
       ],
       cursor: {
         ...{ x: false, y: false, points: { show: false }, bind: { dblclick: () => () => this.#showAll() } },
@@ -130,10 +138,10 @@ class Chart extends HTMLElement {
     this.#plot = new uPlot(options, [this.full.x, this.full.y], this.#area);
     const { over } = this.#plot;
     over.append(this.#ring, this.#tip);
-    over.onpointermove = (event) => this.#read(event.buttons ? null : this.#nearest(event));
-    over.onpointerleave = (event) => event.pointerType === "mouse" && this.#read(null);
-    over.onpointerdown = () => (this.#dragged = false);
-    over.onclick = (event) => this.#onClick(event);
+    over.addEventListener("pointermove", (event) => this.#read(event.buttons ? null : this.#nearest(event)));
+    over.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && this.#read(null));
+    over.addEventListener("pointerdown", () => (this.#dragged = false));
+    over.addEventListener("click", (event) => this.#onClick(event));
   }
 
   #pixel(name, position) {
@@ -257,15 +265,18 @@ class Chart extends HTMLElement {
     action();
   }
 
-  /** To another layer, or along this one, passing over the points that are missing. */
+  /** To another layer, or along this one, passing over the points that are missing or out of sight. */
   #step(layerStep, pointStep) {
     const [layers, view, now] = [this.#readable, this.#view, this.#reading];
     const layer = layers.at(now ? (layers.indexOf(now.layer) + layerStep) % layers.length : 0);
     if (!layer) return;
-    const present = [...layer.x.keys()].filter((at) => Number.isFinite(view.x(layer.x[at]) + view.y(layer.y[at])));
+    const inSight = (x) => view.box.left - 1 <= x && x <= view.box.right + 1;
+    const present = [...layer.x.keys()].filter(
+      (at) => inSight(view.x(layer.x[at])) && Number.isFinite(view.y(layer.y[at])),
+    );
     if (layer.x[present[0]] > layer.x[present.at(-1)]) present.reverse();
-    const place = Math.max(present.indexOf(now?.at), 0) + (now ? pointStep : 0);
-    if (present[place] != null) this.#read({ layer, at: present[place] });
+    const at = present[Math.max(present.indexOf(now?.at), 0) + (now ? pointStep : 0)];
+    if (at != null) this.#read({ layer, at });
   }
 
   /** Around the point that is being read, or else around the middle. */

@@ -27,7 +27,7 @@ const show = (value) => (typeof value === "number" ? String(Number(value.toPreci
 
 export function field(name, declared, value = declared.default) {
   const schema = essence(declared);
-  const about = { name, label: labelOf(name), hint: declared.description };
+  const about = { name, label: labelOf(name), hint: declared.description?.replaceAll("`", "") };
   const simple = (control, read) => ({ element: labelled(about.label, control, about), read });
   if (schema.type === "boolean") {
     const box = h("input", { type: "checkbox", checked: value });
@@ -61,7 +61,7 @@ export function field(name, declared, value = declared.default) {
 }
 
 function group({ name, label, hint }, ...content) {
-  return h("fieldset.field.whole", { "data-field": name }, h("legend", label), content, hint && h("small", hint));
+  return h("fieldset.field", { "data-field": name }, h("legend", label), content, hint && h("small", hint));
 }
 
 function tickBoxes(about, choices, chosen) {

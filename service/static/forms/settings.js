@@ -20,10 +20,14 @@ export function chosenSettings(schema, settings) {
  */
 export function settingsForm(schema, { given = {}, omit = [], first, more = "More settings" } = {}) {
   const names = Object.keys(schema.properties).filter((name) => !omit.includes(name));
+  // Lists of objects take a whole row, so they go last.
+  const isWide = (name) => Boolean(schema.properties[name].items?.$ref);
+  names.sort((a, b) => isWide(a) - isWide(b));
   const fields = new Map(names.map((name) => [name, field(name, schema.properties[name], given[name])]));
   const methodOf = (name) => schema.properties[name]["x-method"];
   const applies = (name) => !methodOf(name) || methodOf(name) === fields.get("method").read();
-  const isFirst = first ?? ((name) => FIRST_SETTINGS.has(name) || name in given);
+  const isFirst =
+    first ?? ((name) => FIRST_SETTINGS.has(name) || (name in given && !isDefault(schema, name, given[name])));
   const grid = (some) =>
     h(
       "div.fields",

@@ -43,11 +43,12 @@ function some(result, places, x, y, describe) {
   };
 }
 
-function dataAndFit(result, data, fit, describe) {
+function dataAndFit(result, data, fit, describe, onPick) {
   const { fitted, used, outliers, excluded } = roles(result);
   const size = used.length > 150 ? 2 : 3;
   const points = (places, style) =>
-    places.length && dots({ ...some(result, places, ...data, describe), size, ...style });
+    places.length &&
+    dots({ ...some(result, places, ...data, describe), size, pick: onPick && ((i) => onPick(places[i])), ...style });
   return [
     points(used, { name: "Data", color: BLUE, hollow: true }),
     curve({ ...some(result, fitted, ...fit), name: "Fit", color: INK, width: 1.2 }),
@@ -56,16 +57,27 @@ function dataAndFit(result, data, fit, describe) {
   ].filter(Boolean);
 }
 
-export function nyquistChart(result) {
+/** With `marking`, a click on a point calls its `toggle`, and the points in its set `marked` are ringed. */
+export function nyquistChart(result, marking) {
   const { z_real, z_imag, fit_real, fit_imag, unit } = result;
   const scale = unitFor([...z_real, ...z_imag], unit);
   const plane = (real, imag) => [scale.of(real), scale.of(negated(imag))];
-  const describe = (at) => [impedanceText(z_real[at], z_imag[at], unit)];
+  const [x, y] = plane(z_real, z_imag);
+  const describe = (at) => [
+    impedanceText(z_real[at], z_imag[at], unit),
+    marking && `Click to ${result.excluded.includes(at) ? "take it back in" : "leave it out"}`,
+  ];
+  const rings = () =>
+    dots({ ...some(result, [...(marking?.marked ?? [])], x, y), color: VERMILION, size: 7, hollow: true });
   return chart({
     label: "Nyquist plot",
     height: 340,
     ...nyquistAxes(scale.unit),
-    layers: [rule({ y: 0 }), ...dataAndFit(result, plane(z_real, z_imag), plane(fit_real, fit_imag), describe)],
+    layers: [
+      rule({ y: 0 }),
+      { draw: (pen, view) => rings().draw(pen, view) },
+      ...dataAndFit(result, [x, y], plane(fit_real, fit_imag), describe, marking?.toggle),
+    ],
   });
 }
 

@@ -2,6 +2,7 @@
 
 import { go, jobAddress } from "../app/addresses.js";
 import { anything, quantity, withError } from "../app/format.js";
+import { distinct } from "../app/lists.js";
 import { extent } from "../charts/axes.js";
 import { chart } from "../charts/chart.js";
 import { PALETTE, css, diverging, lineRamp, sequential } from "../charts/colors.js";
@@ -16,18 +17,29 @@ const MOST_MARKED_POINTS = 60;
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const open = (spectrum) => go(jobAddress(spectrum.job, spectrum.index));
 
-/** The names in a series tend to differ at their ends. */
-const shortened = (text, most) => (text.length > most ? `…${text.slice(1 - most)}` : text);
+const shortened = (text, most) =>
+  text.length > most ? `${text.slice(0, most >> 1)}…${text.slice(1 - (most >> 1))}` : text;
+
+/** A function that drops the words with which all of `names` begin, and the extension in which they all end. */
+function withoutCommonParts(names) {
+  const shared = (parts, test) =>
+    parts?.findLast((part) => names.every((name) => name !== part && test(name, part))) ?? "";
+  const starts = [...names[0].matchAll(/[\s_]+/g)].map((found) => names[0].slice(0, found.index + found[0].length));
+  const start = shared(starts, (name, part) => name.startsWith(part));
+  const end = shared(names[0].match(/\.[a-z]\w*$/i), (name, part) => name.endsWith(part));
+  return (name) => name.slice(start.length, name.length - end.length);
+}
 
 export class SeriesPlots {
-  /** `series` is the server's answer for the metadata entry `along`. */
-  constructor(series, along) {
+  /** `series` is the server's answer for the metadata entry `along`. If `isRelative`, γ is divided by R_pol. */
+  constructor(series, along, isRelative) {
+    this.isRelative = isRelative;
     this.series = series;
     this.along = along;
     this.title = along ?? "Spectrum";
     this.ordered = series.spectra.filter((each) => each.position != null).sort((a, b) => a.position - b.position);
     this.overlaid = this.ordered.filter((each) => each.impedance);
-    this.units = [...new Set(series.spectra.map((each) => each.unit).filter(Boolean))];
+    this.units = distinct(series.spectra.map((each) => each.unit).filter(Boolean));
   }
 
   nameOf(spectrum) {
@@ -41,6 +53,16 @@ export class SeriesPlots {
   #unitFor(values) {
     const scales = this.units.map((unit) => unitFor(values, unit));
     return { of: scales[0].of, unit: scales.map((scale) => scale.unit).join(" or ") };
+  }
+
+  #gammaOf({ gamma, r_pol: total }) {
+    return this.isRelative ? gamma.map((value) => (value == null || !total ? null : value / Math.abs(total))) : gamma;
+  }
+
+  #gammaScale(values) {
+    if (this.isRelative) return { of: (list) => list, label: "γ / polarization resistance" };
+    const { of, unit } = this.#unitFor(values);
+    return { of, label: `γ (${unit})` };
   }
 
   #colorOf(spectrum) {
@@ -68,20 +90,36 @@ export class SeriesPlots {
 
   /** An axis on which `spectrumAt` tells whose name a tick gets. */
   #namedAxis(spectrumAt) {
-    const names = (tick) => (spectrumAt(tick) ? shortened(this.nameOf(spectrumAt(tick)), 13) : "");
-    const longest = extent(this.ordered.map((each) => Math.min(this.nameOf(each).length, 13)))[1];
-    return { label: shortened(this.title, 40), whole: true, names, room: Math.max(50, 14 + 7.5 * longest) };
+    const brief = withoutCommonParts(this.ordered.map((each) => this.nameOf(each)));
+    const tickName = (spectrum) => shortened(brief(this.nameOf(spectrum)), 14);
+    const names = (tick) => (spectrumAt(tick) ? tickName(spectrumAt(tick)) : "");
+    const longest = extent(this.ordered.map((each) => tickName(each).length))[1];
+    return {
+      label: shortened(this.title, 40),
+      whole: true,
+      origin: this.along ? 1 : 0,
+      names,
+      room: Math.max(50, 14 + 7.5 * longest),
+    };
   }
 
   overlay() {
     const { tau } = this.series;
-    const limits = extent(...this.overlaid.map((each) => gammaLimits({ ...each, tau })));
-    const scale = this.#unitFor(limits);
+    const limitsOf = (each) => this.#gammaOf({ ...each, gamma: gammaLimits({ ...each, tau }) });
+    const limits = extent([0], ...this.overlaid.map(limitsOf));
+    const scale = this.#gammaScale(limits);
     const [least, most] = scale.of(limits);
     const x = onAxis(tau);
     const line = (each) => {
       const tip = (at) => [this.#heading(each), `γ = ${quantity(each.gamma[at], each.unit)}`, tauText(tau[at])];
-      return curve({ x, y: scale.of(each.gamma), color: this.#colorOf(each), width: 1.4, tip, pick: () => open(each) });
+      return curve({
+        x,
+        y: scale.of(this.#gammaOf(each)),
+        color: this.#colorOf(each),
+        width: 1.4,
+        tip,
+        pick: () => open(each),
+      });
     };
     const measured = extent(...this.overlaid.map((each) => each.window));
     return chart({
@@ -89,7 +127,7 @@ export class SeriesPlots {
       height: HEIGHT,
       key: this.#key(),
       x: drtAxis(tau),
-      y: { label: `γ (${scale.unit})`, range: [least - 0.02 * (most - least), most + 0.05 * (most - least)] },
+      y: { label: scale.label, range: [least - 0.02 * (most - least), most + 0.05 * (most - least)] },
       layers: [shadeOutside(onAxis(measured)), rule({ y: 0 }), ...this.overlaid.map(line)],
     });
   }
@@ -125,7 +163,9 @@ export class SeriesPlots {
     const { ordered } = this;
     const { tau } = this.series;
     const isMeasured = (each, at) => !each.error && each.window[0] <= tau[at] && tau[at] <= each.window[1];
-    const rows = ordered.map((each) => tau.map((_, at) => (isMeasured(each, at) ? each.gamma[at] : null)));
+    const rows = ordered.map((each) =>
+      (each.error ? tau : this.#gammaOf(each)).map((value, at) => (isMeasured(each, at) ? value : null)),
+    );
     const [least, most] = extent(...rows);
     const reach = Math.max(-least, most, 0) || 1;
     const [ramp, from] = least < -0.02 * reach ? [diverging, -reach] : [sequential, 0];
@@ -133,7 +173,7 @@ export class SeriesPlots {
     const x = onAxis(tau);
     const cell = (row, column) => [
       this.#heading(ordered[row]),
-      `γ = ${quantity(rows[row][column], ordered[row].unit)}`,
+      `γ = ${quantity(ordered[row].gamma?.[column], ordered[row].unit)}`,
       tauText(tau[column]),
     ];
     const highest = rows.map((row) => Math.max(row.indexOf(extent(row)[1]), 0));
@@ -154,12 +194,12 @@ export class SeriesPlots {
         return { at: row, x: x[column], y: row + 1, lines: cell(row, column) };
       },
     });
-    const scale = this.#unitFor([reach]);
+    const scale = this.#gammaScale([reach]);
     const [lowText, highText] = scale.of([from, reach]).map((value) => quantity(value, ""));
     return chart({
       label: "Map of γ over τ and spectrum",
       height: HEIGHT,
-      key: colorBar(`γ (${scale.unit})`, ramp, lowText, highText),
+      key: colorBar(scale.label, ramp, lowText, highText),
       x: drtAxis(extent(...ordered.map((each) => each.window ?? []))),
       y: { ...this.#namedAxis((tick) => ordered[tick - 1]), range: [0.5, rows.length + 0.5] },
       layers: [layer],
@@ -205,7 +245,7 @@ export class SeriesPlots {
   }
 
   #resistanceAxis(label, values) {
-    const [least, most] = extent(values);
+    const [least, most] = extent(values.filter(Boolean));
     const scale = this.#unitFor(values);
     const log = least > 0 && most > 30 * least;
     return { scale, axis: { label: `${label} (${scale.unit})`, log, from: log ? null : 0 } };

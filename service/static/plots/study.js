@@ -3,6 +3,7 @@
 import { schemaNamed } from "../app/catalog.js";
 import { h } from "../app/dom.js";
 import { number, percent, plain, withError } from "../app/format.js";
+import { distinct } from "../app/lists.js";
 import { extent } from "../charts/axes.js";
 import { chart } from "../charts/chart.js";
 import { GREY, INK, PALETTE, SHADE } from "../charts/colors.js";
@@ -97,7 +98,7 @@ export function spreadBar(name, [p05, p25, median, p75, p95], limits) {
 
 /** `measure` of each fitted model against the noise, for the rows of one truth. */
 export function fitStudyChart(rows, measure, label) {
-  const models = [...new Set(rows.map((row) => row.model))];
+  const models = distinct(rows.map((row) => row.model));
   const line = (name, style) => {
     const own = rows.filter((row) => row.model === name).sort((a, b) => a.noise - b.noise);
     const [x, y, error] = ["noise", `${measure}_mean`, `${measure}_std`].map((field) => own.map((row) => row[field]));
@@ -115,11 +116,8 @@ export function fitStudyChart(rows, measure, label) {
     });
   };
   const x = { label: "Noise", log: rows.every((row) => row.noise > 0) };
-  return chart({
-    label,
-    height: 230,
-    x,
-    y: { label, log: measure === "residual", room: 58 },
-    layers: models.map(line),
-  });
+  const log = measure === "residual";
+  const ends = (row) => [-1, 1].map((side) => row[`${measure}_mean`] + side * row[`${measure}_std`]);
+  const reach = { y: log ? [] : rows.flatMap(ends), draw() {} };
+  return chart({ label, height: 230, x, y: { label, log, room: 58 }, layers: [reach, ...models.map(line)] });
 }

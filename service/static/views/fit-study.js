@@ -3,6 +3,7 @@
 import { everyItem } from "../app/api.js";
 import { h } from "../app/dom.js";
 import { plain, share, withError } from "../app/format.js";
+import { groupBy } from "../app/lists.js";
 import { card, pagedTable } from "../app/widgets.js";
 import { fitStudyChart } from "../plots/study.js";
 import { exportLinks } from "./downloads.js";
@@ -16,9 +17,8 @@ const MEASURES = Object.entries({
 
 export async function fitStudyContent({ job, source, signal }) {
   const rows = await everyItem(`/jobs/${job.id}/results`, { signal });
-  const truthCard = (truth) => {
-    const own = rows.filter((row) => row.truth === truth);
-    const title = `Data from one ${truth} process`;
+  const truthCard = (own) => {
+    const title = `Data from one ${own[0].truth} process`;
     const charts = MEASURES.map(([measure, label]) => fitStudyChart(own, measure, label));
     return card(title, h("div.grid", charts), exportLinks(source, title, { figure: "overview" }));
   };
@@ -31,7 +31,7 @@ export async function fitStudyContent({ job, source, signal }) {
     ["At a bound", (row) => share(row.at_bound), "number"],
   ];
   return [
-    [...new Set(rows.map((row) => row.truth))].map(truthCard),
+    groupBy(rows, (row) => row.truth).map(truthCard),
     card(
       "Means and standard deviations",
       pagedTable("Fits", columns, rows, 25),

@@ -2,7 +2,6 @@
 
 import { jobAddress } from "../app/addresses.js";
 import { Problem, api, everyItem, hasEnded, nextState, session } from "../app/api.js";
-import { kindNamed } from "../app/catalog.js";
 import { fill, h } from "../app/dom.js";
 import { anything, sentence, spectra, time } from "../app/format.js";
 import { button, card, loading, pageHead, pagedTable } from "../app/widgets.js";
@@ -87,7 +86,7 @@ async function fetchResult(job, index, signal) {
 /** {content, source} for the results, and the `result` if one alone is shown. */
 async function results({ job, index, query, signal }) {
   if (!job.result_count) return {};
-  if (!SPECTRUM_KINDS.includes(job.kind) || !kindNamed(job.kind)) {
+  if (!SPECTRUM_KINDS.includes(job.kind)) {
     const source = jobSource(job);
     return { source, content: await (OTHER_CONTENT[job.kind] ?? plainContent)({ job, source, signal }) };
   }

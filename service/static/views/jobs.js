@@ -4,8 +4,19 @@ import { go, rememberQuery, seriesAddress } from "../app/addresses.js";
 import { api, everyItem, hasEnded, isPassing, pause, session } from "../app/api.js";
 import { kindNamed, kinds, ownProjects, schemaNamed } from "../app/catalog.js";
 import { fill, h, refill } from "../app/dom.js";
-import { count, sentence } from "../app/format.js";
-import { button, confirmThen, hidden, labelled, pageHead, problemNotice, select, table } from "../app/widgets.js";
+import { byName, count, sentence } from "../app/format.js";
+import {
+  button,
+  confirmThen,
+  hidden,
+  labelled,
+  pageHead,
+  problemNotice,
+  problemText,
+  select,
+  table,
+  toast,
+} from "../app/widgets.js";
 import { JOB_COLUMNS, jobName } from "./job-parts.js";
 
 const PAGE = 50;
@@ -57,33 +68,29 @@ function apiFilters({ search, status, kind, project, tag, since, until }) {
 function selectionBar(jobs, { selectAll, afterwards }) {
   if (!jobs.length) return h("span.note", "Tick jobs to compare them as a series, to cancel or to delete them.");
   const each = async (chosen, act) => {
-    try {
-      for (const job of chosen) await act(job);
-    } finally {
-      await afterwards();
-    }
+    const refusals = [];
+    for (const job of chosen) await act(job).catch((error) => refusals.push(error));
+    if (refusals.length) toast(`${count(refusals.length, "job")} stayed as before. `, problemText(refusals[0]));
+    await afterwards();
   };
   const ignoring = (status) => (error) => error.status === status || Promise.reject(error);
   const active = jobs.filter((job) => !hasEnded(job));
   const usable = jobs.filter((job) => kindNamed(job.kind)?.readsFile && (job.status === "succeeded" || !hasEnded(job)));
-  const oldestFirst = usable.toSorted((a, b) => Date.parse(a.created_at) - Date.parse(b.created_at));
+  const inOrder = usable.toSorted(
+    (a, b) => byName(a.name ?? "", b.name ?? "") || Date.parse(a.created_at) - Date.parse(b.created_at),
+  );
   const cancel = () => each(active, (job) => api("POST", `/jobs/${job.id}/cancel`).catch(ignoring(409)));
-  const remove = () =>
-    each(jobs, (job) =>
-      api("DELETE", `/jobs/${job.id}`)
-        .catch(ignoring(404))
-        .then(() => (job.isGone = true)),
-    );
+  const remove = () => each(jobs, (job) => api("DELETE", `/jobs/${job.id}`).catch(ignoring(404)));
   const askToDelete = () =>
     confirmThen(`Delete ${count(jobs.length, "job")}?`, "Their input files and results go for good.", "Delete", remove);
   return [
     h("strong", `${jobs.length} selected`),
     usable.length > 1 &&
-      button(`Compare the ${usable.length}`, () => go(seriesAddress(oldestFirst.map((job) => job.id))), {
+      button(`Compare ${usable.length} jobs`, () => go(seriesAddress(inOrder.map((job) => job.id))), {
         class: "primary",
       }),
     !session.me.project && [
-      active.length > 0 && button(`Cancel ${active.length}`, cancel),
+      active.length > 0 && button(`Cancel ${count(active.length, "job")}`, cancel),
       button("Delete", askToDelete),
     ],
     selectAll && button("Select all that match", selectAll, { class: "quiet" }),
@@ -100,12 +107,23 @@ export async function jobsView({ root, query: filters, signal }) {
     for (const job of jobs) isChosen ? selected.set(job.id, job) : selected.delete(job.id);
     draw();
   };
-  const tick = (label, jobs) => {
+  const tick = (label, jobs, key) => {
     const checked = jobs.every((job) => selected.has(job.id));
-    return h("input", { type: "checkbox", "aria-label": label, checked, onchange: () => choose(jobs, !checked) });
+    return h("input", {
+      type: "checkbox",
+      "aria-label": label,
+      "data-key": key,
+      checked,
+      onchange: () => choose(jobs, !checked),
+    });
   };
   const selectAll = async () =>
     choose(await everyItem("/jobs", { query: apiFilters(filters), signal, most: MOST_SELECTED }), true);
+  const startOver = () => {
+    selected.clear();
+    [cursors, shown] = [[], null];
+    return load();
+  };
   const turn = (change) => () => {
     change();
     return load();
@@ -114,7 +132,11 @@ export async function jobsView({ root, query: filters, signal }) {
   function draw() {
     const { items, next } = page;
     const columns = [
-      [[hidden("Selected"), tick("Select this page", items)], (job) => tick(`Select ${jobName(job)}`, [job]), "ticked"],
+      [
+        [hidden("Selected"), tick("Select this page", items)],
+        (job) => tick(`Select ${jobName(job)}`, [job], job.id),
+        "ticked",
+      ],
       ...JOB_COLUMNS,
       ...(projects.length > 1
         ? [
@@ -129,7 +151,10 @@ export async function jobsView({ root, query: filters, signal }) {
     bar.hidden = !items.length;
     refill(
       bar,
-      selectionBar([...selected.values()], { selectAll: (next || cursors.length > 0) && selectAll, afterwards: load }),
+      selectionBar([...selected.values()], {
+        selectAll: (next || cursors.length > 0) && selectAll,
+        afterwards: startOver,
+      }),
     );
     refill(list, items.length ? table("Jobs", columns, items) : h("p.empty", nothing));
     refill(
@@ -155,13 +180,12 @@ export async function jobsView({ root, query: filters, signal }) {
         query: { ...apiFilters(filters), limit: PAGE, cursor: cursors.at(-1) },
         signal,
       });
-      if (question !== asked) return;
-      selected.forEach((job) => job.isGone && selected.delete(job.id));
-      for (const job of answer.items) if (selected.has(job.id)) Object.assign(selected.get(job.id), job);
-      const state = JSON.stringify([answer, selected.size]);
-      [page, shown] = [answer, state === shown ? shown : null];
-      if (!shown) draw();
-      shown = state;
+      // Drawing between the press and the release of a button would swallow the click.
+      if (question !== asked || (shown && root.matches(":active"))) return;
+      for (const job of answer.items) if (selected.has(job.id)) selected.set(job.id, job);
+      if (JSON.stringify(answer) === shown) return;
+      [page, shown] = [answer, JSON.stringify(answer)];
+      draw();
     } catch (error) {
       if (signal.aborted || question !== asked || (isPassing(error) && shown)) return;
       shown = null;
@@ -172,10 +196,8 @@ export async function jobsView({ root, query: filters, signal }) {
   let typing;
   const onFilter = () => {
     rememberQuery(filters);
-    [cursors, shown] = [[], null];
-    selected.clear();
     clearTimeout(typing);
-    typing = setTimeout(load, 1000 * SECONDS.typing);
+    typing = setTimeout(startOver, 1000 * SECONDS.typing);
   };
   await load();
   fill(root, pageHead("Jobs"), filterBar(filters, projects, onFilter), h("div.card", bar, list, pager));

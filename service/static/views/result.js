@@ -18,15 +18,11 @@ function fitVerdict({ converged, warnings, notes, processes, settings, misfit })
   const reasons = warnings
     .filter((warning) => !notes.includes(warning))
     .map((message) => ({ level: "caution", message }));
-  const model = count(
-    processes.length,
-    `${settings.model === "rq" ? "RQ" : settings.model} process`,
-    `${settings.model === "rq" ? "RQ" : settings.model} processes`,
-  );
+  const model = settings.model === "rq" ? "RQ" : settings.model;
   return {
     level: converged ? (reasons.length ? "caution" : "done") : "poor",
     title: converged ? "Converged" : "Not converged",
-    summary: `${model}, with a misfit of ${percent(misfit, 2)}.`,
+    summary: `${count(processes.length, `${model} process`, `${model} processes`)}, with a misfit of ${percent(misfit, 2)}.`,
     reasons,
   };
 }
@@ -80,7 +76,7 @@ function keyNumbers(result) {
 
 function peakTable(result) {
   const [peaks, isFit] = [namedPeaks(result), !result.peaks];
-  if (!peaks.length) return h("p.empty", "The data shows no peak.");
+  if (!peaks.length) return h("p.empty", "No peak stands clear of the uncertainty.");
   const column = (header, name, unit) => [
     header,
     (peak) => withError(peak[name], peak[`${name}_error`], unit),
@@ -101,6 +97,31 @@ function peakTable(result) {
     table(isFit ? "Processes" : "Peaks", columns, peaks),
     h("p.note", "± is one standard deviation. ", peaks.some((peak) => peak.name.endsWith("*")) && marked),
   ];
+}
+
+/** Points are left out by their number, which would hit other points in the other spectra of a job. */
+function nyquistWithMarking(job, result) {
+  if (session.me.project || job.result_count > 1) return nyquistChart(result);
+  const [marked, bar] = [new Set(), h("p.actions")];
+  const rerun = () => {
+    const isOut = (at) => result.settings.exclude.includes(at) !== marked.has(at);
+    return rerunWith(job, { exclude: [...result.frequency.keys()].filter(isOut) });
+  };
+  const toggle = (at) => {
+    // A point outside the chosen range of frequencies can only come back with a wider range.
+    if (result.excluded.includes(at) && !result.settings.exclude.includes(at)) return askToRerun(job);
+    marked.delete(at) || marked.add(at);
+    plot.repaint();
+    fill(
+      bar,
+      marked.size > 0 && [
+        button("Run again with this change", rerun, { class: "primary" }),
+        h("span.note", `${count(marked.size, "point")} marked`),
+      ],
+    );
+  };
+  const plot = nyquistChart(result, { marked, toggle });
+  return [plot, bar];
 }
 
 function diagnosticsFold(job, result, index, plot) {
@@ -146,7 +167,7 @@ export function resultContent({ job, result, source, index }) {
         { figure: "drt", table: "drt" },
         axisChooser(() => fill(drt, drtChart(result))),
       ),
-      plot("Nyquist", nyquistChart(result), { figure: "nyquist", table: "fit" }),
+      plot("Nyquist", nyquistWithMarking(job, result), { figure: "nyquist", table: "fit" }),
     ),
     plot(sentence(peaks), peakTable(result), { table: peaks }),
     h(

@@ -4,7 +4,8 @@ import { currentAddress, jobAddress, rememberQuery } from "../app/addresses.js";
 import { api, pause } from "../app/api.js";
 import { fill, h, refill } from "../app/dom.js";
 import { NONE, anything, count, percent, quantity, spectra } from "../app/format.js";
-import { card, labelled, loading, pageHead, pagedTable, problemText, select, toast } from "../app/widgets.js";
+import { card, labelled, loading, pageHead, pagedTable, problemText, segments, select, toast } from "../app/widgets.js";
+import { PALETTE } from "../charts/colors.js";
 import { axisChooser } from "../plots/drt.js";
 import { SeriesPlots } from "../plots/series.js";
 import { downloadMenu, exportLinks } from "./downloads.js";
@@ -12,7 +13,10 @@ import { badge } from "./job-parts.js";
 
 // In the address, this stands for the choice of no metadata, since no choice at all is left to `likelyAlong`.
 const IN_ORDER = "-";
-const LIKELY = [/^temperature/i, /^(soc|state.of.charge)/i, /^cycle/i, /^file$/, /^label$/];
+const LIKELY = [/^temperature/i, /^(soc|state.of.charge)/i, /^cycle/i];
+// A few spectra are best told apart by name, and many by a number.
+const LIKELY_FOR_FEW = [/^file$/, /^label$/];
+const LIKELY_FOR_MANY = [/^number in name$/, /^hours since first$/];
 const LEVELS = ["good", "caution", "poor", "done", "failed"];
 
 const levelOf = (spectrum) => (spectrum.error ? "failed" : (spectrum.verdict ?? "done"));
@@ -35,16 +39,18 @@ function varyingMetadata(series) {
 }
 
 /** A usual axis of a series, if it tells all spectra apart. */
-function likelyAlong(varying) {
+function likelyAlong(varying, amount) {
+  const likely = [...LIKELY, ...(amount > PALETTE.length ? LIKELY_FOR_MANY : []), ...LIKELY_FOR_FEW];
   const telling = [...varying].filter(
     ([, values]) => !values.includes(undefined) && new Set(values).size === values.length,
   );
-  return LIKELY.map((pattern) => telling.find(([key]) => pattern.test(key))?.[0]).find(Boolean) ?? IN_ORDER;
+  return likely.map((pattern) => telling.find(([key]) => pattern.test(key))?.[0]).find(Boolean) ?? IN_ORDER;
 }
 
 function spectrumTable(plots, source) {
   const { series, along } = plots;
   const rows = series.spectra.map((each, at) => ({ ...each, number: at + 1 }));
+  rows.sort((a, b) => (a.position ?? Number.MAX_VALUE) - (b.position ?? Number.MAX_VALUE));
   const facts = [...new Set([rows[0].metadata.file != null && "file", along])].filter(Boolean);
   const value = (header, format) => [header, (each) => (each.error ? NONE : format(each)), "number"];
   const columns = [
@@ -83,8 +89,9 @@ function plotCards(plots, source) {
   const trends = { figure: "trends", table: "trends" };
   return h(
     "div.grid",
-    plot("DRT overlay", plots.overlay(), { figure: "overlay", table: "drt" }),
-    plot("Map", plots.map(), { figure: "map" }),
+    // The exported figures show γ itself.
+    plot("DRT overlay", plots.overlay(), { figure: !plots.isRelative && "overlay", table: "drt" }),
+    plot("Map", plots.map(), { figure: !plots.isRelative && "map" }),
     found > 0 && [
       plot("Peak resistances", [plots.resistances(), h("p.note", note)], trends),
       plot("Peak positions", plots.positions(), trends),
@@ -115,13 +122,14 @@ export async function seriesContent({ ids, choice, source, signal }) {
   let series = await load(choice.along);
   const varying = varyingMetadata(series);
   if (!choice.along) {
-    choice.along = likelyAlong(varying);
+    choice.along = likelyAlong(varying, series.spectra.length);
     // Names leave the order as it is, so only a quantity needs the peaks followed anew.
     if (varying.get(choice.along)?.every(Number.isFinite)) series = await load(choice.along);
   }
   const body = h("div.stack");
+  let isRelative = false;
   const draw = () => {
-    const plots = new SeriesPlots(series, alongOf(choice));
+    const plots = new SeriesPlots(series, alongOf(choice), isRelative);
     refill(body, notices(plots), plotCards(plots, source), spectrumTable(plots, source));
   };
   const options = [[IN_ORDER, "their order"], ...[...varying.keys()].map((key) => [key, key])];
@@ -136,7 +144,24 @@ export async function seriesContent({ ids, choice, source, signal }) {
     draw();
   });
   draw();
-  const controls = h("div.actions.inline", options.length > 1 && labelled("Along", chooser), axisChooser(draw));
+  const scaleChooser = segments(
+    "Scale of γ",
+    [
+      [false, "Absolute"],
+      [true, "Relative"],
+    ],
+    isRelative,
+    (chosen) => {
+      isRelative = chosen;
+      draw();
+    },
+  );
+  const controls = h(
+    "div.actions.inline",
+    options.length > 1 && labelled("Along", chooser),
+    scaleChooser,
+    axisChooser(draw),
+  );
   return [h("div.actions.apart", tally(series), controls), body];
 }
 

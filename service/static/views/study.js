@@ -3,6 +3,7 @@
 import { api, everyItem } from "../app/api.js";
 import { fill, h } from "../app/dom.js";
 import { count, number, percent, plain, sentence, share } from "../app/format.js";
+import { distinct, groupBy } from "../app/lists.js";
 import { card, labelled, pagedTable, problemNotice, select, table } from "../app/widgets.js";
 import { extent } from "../charts/axes.js";
 import { axisChooser } from "../plots/drt.js";
@@ -15,10 +16,13 @@ const METHOD = ["quadrature", "system", "order", "solver"];
 const PERCENTILES = ["error_p05", "error_p25", "median_error", "error_p75", "error_p95"];
 const SCALARS = [...CASE, ...METHOD, ...PERCENTILES, "rule", "right_count_share"];
 const OPTIMAL = "optimal";
-const OPTIMAL_NOTE = "“optimal” knows the truth and takes the best λ each time, so no rule can beat it.";
+const NOTE =
+  "Bars show the median, the quartiles and the 5th to 95th percentile, on a log scale. " +
+  "“optimal” knows the truth and takes the best λ each time, so no rule can beat it.";
 
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 const geometricMean = (values) => Math.exp(mean(values.map((value) => Math.log(Math.max(value, 1e-12)))));
+const groupedBy = (rows, names) => groupBy(rows, (row) => JSON.stringify(names.map((name) => row[name])));
 const valueText = (value) => (typeof value === "number" ? plain(value, 3) : value);
 
 function spreadColumn(rows) {
@@ -37,12 +41,7 @@ function spreadColumn(rows) {
 
 /** Each rule with each method, best first. Its errors are geometric means over the cases, as in the exported figure. */
 function ranking(rows) {
-  const groups = new Map();
-  for (const row of rows) {
-    const key = JSON.stringify([row.rule, ...METHOD.map((name) => row[name])]);
-    groups.set(key, [...(groups.get(key) ?? []), row]);
-  }
-  const pooled = [...groups.values()].map((group) => ({
+  const pooled = groupedBy(rows, ["rule", ...METHOD]).map((group) => ({
     ...group[0],
     ...Object.fromEntries(PERCENTILES.map((name) => [name, geometricMean(group.map((row) => row[name]))])),
     right_count_share: mean(group.map((row) => row.right_count_share)),
@@ -104,11 +103,11 @@ async function combinationSection({ job, source, signal }, rows, start) {
     fill(
       body,
       h("div.grid", errors, card("One realization", example, tools)),
-      card("The rules in this combination", combinationTable(items)),
+      card("The rules in this combination", [combinationTable(items), h("p.note", NOTE)]),
     );
   };
   const picker = (name) => {
-    const values = [...new Set(rows.map((row) => row[name]))];
+    const values = distinct(rows.map((row) => row[name]));
     if (values.length === 1) return h("span.note", `${sentence(name)} ${valueText(values[0])}`);
     const choose = (at) => {
       chosen[name] = values[at];
@@ -134,7 +133,7 @@ export async function studyContent(context) {
   const { optimal, rules } = ranking(rows);
   const [best, listed] = [rules[0], [optimal, ...rules]];
   const methods = METHOD.filter(varies);
-  const cases = new Set(rows.map((row) => JSON.stringify(CASE.map((name) => row[name])))).size;
+  const cases = groupedBy(rows, CASE).length;
   const columns = [
     ...LEADING_COLUMNS,
     ...methods.map((name) => [sentence(name), (row) => row[name]]),
@@ -150,19 +149,15 @@ export async function studyContent(context) {
     `Its median error is ${percent(best.median_error)}, where the best possible λ gives ${percent(optimal.median_error)}, `,
     `over ${count(job.provenance.settings.realizations, "realization")}${cases > 1 ? ` of each of ${cases} cases` : ""}.`,
   ];
-  const note = h(
-    "p.note",
-    `Bars show the median, the quartiles and the 5th to 95th percentile${cases > 1 ? ", as geometric means over the cases" : ""}. ${OPTIMAL_NOTE}`,
-  );
+  const note = cases > 1 && h("p.note", `Errors are geometric means over the ${cases} cases.`);
   return [
     h("section.verdict.done", { "aria-label": "Finding" }, h("p.finding", sign("done"), h("span", finding))),
     await combinationSection(context, rows, best),
     (cases > 1 || methods.length > 0) &&
       card(
         "The rules ranked over the whole study",
-        pagedTable("Ranking", columns, listed, 25),
+        [pagedTable("Ranking", columns, listed, 25), note],
         exportLinks(source, "Ranking", { figure: "ranking", table: "summary" }),
       ),
-    note,
   ];
 }

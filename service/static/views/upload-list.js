@@ -4,6 +4,7 @@ import { jobAddress, seriesAddress } from "../app/addresses.js";
 import { schemaNamed } from "../app/catalog.js";
 import { fill, h, refill } from "../app/dom.js";
 import { count, quantity, spectra } from "../app/format.js";
+import { groupBy } from "../app/lists.js";
 import { forgetSettled, isSettled, retry, uploadEvents, uploads } from "../app/uploads.js";
 import { button, card, fold, form, pointAt, problemText } from "../app/widgets.js";
 import { settingsForm } from "../forms/settings.js";
@@ -29,19 +30,24 @@ function preview(file) {
   return element;
 }
 
+/** Equal for the refused files that one answer mends. Columns are only the same where the refusal lists the same. */
+const likeness = ({ problem, kind }) =>
+  problem && JSON.stringify([kind.name, problem.field, problem.field === "columns" && problem.message]);
+
 function mendForm(upload) {
   const { problem, kind } = upload;
   const name = problem.field?.replace(/^settings\./, "").match(/^\w+/)?.[0];
   const readSchema = schemaNamed("ReadOptions");
   const isSetting = name in kind.settings.properties;
   if (!isSetting && !(name in readSchema.properties)) {
-    // The fault lies with the file itself, unless the server was away or busy.
-    return [0, 429].includes(problem.status) || problem.status >= 500
-      ? h(
-          "p",
-          button("Try again", () => retry(upload)),
-        )
-      : null;
+    const wouldRecur = [404, 413, 422].includes(problem.status);
+    return (
+      !wouldRecur &&
+      h(
+        "p",
+        button("Try again", () => retry(upload)),
+      )
+    );
   }
   const [part, schema, more] = isSetting
     ? ["settings", kind.settings, "Other settings"]
@@ -52,13 +58,12 @@ function mendForm(upload) {
     more,
   });
   const mend = (chosen) => chosen.forEach((each) => retry(each, { [part]: fields.read() }));
-  const alike = () =>
-    uploads.filter((other) => other.problem?.field === problem.field && other.kind.name === kind.name);
+  const alike = () => uploads.filter((other) => likeness(other) === likeness(upload));
   const element = form(
     [fields.element, !isSetting && preview(upload.file)],
     "Try again",
     () => mend([upload]),
-    button("Use for all files refused like this", () => mend(alike()), { class: "for-all" }),
+    button("", () => mend(alike()), { class: "for-all" }),
   );
   pointAt(element, name);
   return element;
@@ -78,7 +83,7 @@ function rowContent(upload) {
   if (!problem)
     return h("div.line", name, h("span.note", job && outcome(job)), job ? jobState(job) : badge("waiting", "Sending"));
   return [
-    h("div.line", name, badge("poor", "Refused")),
+    h("div.line", name, badge("poor", job ? "Gone" : problem.status ? "Refused" : "Not sent")),
     h("p", { role: "alert" }, problemText(problem)),
     mendForm(upload),
   ];
@@ -93,7 +98,9 @@ function summary(clear) {
     isBusy && h("progress", { value: settled / uploads.length, "aria-label": "Files done" }),
     h("span.note", `${done.length} of ${uploads.length} done${refused ? `, ${refused} refused` : ""}`),
     button("Clear", clear, { class: "quiet" }),
-    !isBusy && alike.length > 1 && h("a.button.primary", { href: seriesAddress(alike) }, `Compare the ${alike.length}`),
+    !isBusy &&
+      alike.length > 1 &&
+      h("a.button.primary", { href: seriesAddress(alike) }, `Compare ${alike.length} files`),
   ];
 }
 
@@ -112,6 +119,14 @@ export function uploadList(signal) {
   const showSummary = () => {
     element.hidden = !uploads.length;
     refill(tools, summary(clear));
+    const groups = groupBy(
+      uploads.filter((upload) => upload.problem && rows.has(upload)),
+      likeness,
+    );
+    for (const group of groups) {
+      const buttons = group.map((upload) => rows.get(upload).querySelector(".for-all")).filter(Boolean);
+      for (const each of buttons) fill(each, `Use for all ${group.length} files like this`).hidden = group.length < 2;
+    }
   };
   const showAll = () => {
     rows.forEach((row) => row.remove());
