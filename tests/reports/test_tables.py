@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from drtlab.core import InputError
-from drtlab.formats import ReadOptions, read_spectra
+from drtlab.formats import read_spectra
 from drtlab.reports import _spreadsheets
 from support.exports import FREQUENCY, content, items_of, job_of, result, rows, spectrum, workbook
 
@@ -90,10 +90,9 @@ def test_no_column_mixes_units():
     assert column(peaks, "Capacitance (F/cm²)") == [peak.capacitance for peak in result(1, unit="Ω·cm²").peaks]
 
 
-def test_the_second_unit_of_a_mixed_fit_table_is_read_by_naming_its_columns():
-    data = content(items_of(result(), result(1, unit="Ω·cm²")), table="fit")
-    [read] = read_spectra(data, ReadOptions(columns="frequency=2,real=4,imag=6"))
-    assert read.unit == "Ω·cm²"
+def test_a_fit_table_of_mixed_units_is_read_back_whole():
+    plain, read = read_spectra(content(items_of(result(), result(1, unit="Ω·cm²")), table="fit"))
+    assert (plain.unit, read.unit) == ("Ω", "Ω·cm²")
     np.testing.assert_array_equal(read.impedance, spectrum(1).impedance)
 
 
