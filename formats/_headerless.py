@@ -167,11 +167,11 @@ def _best_reading(values: list[Vector], at: int, even: bool, strict: bool) -> _R
         mostly_positive = np.mean(a > 0) > 0.7
         if mostly_positive or not readings:
             readings.append(({"frequency": at, "real": first, "imag": second}, None))
-            fits.append(misfits(values[at], np.asarray(a + 1j * b, np.complex128)))
+            fits.append(misfits(values[at], a + 1j * b))
         for unit, half_turn in (("deg", 180), ("rad", math.pi)):
             if not (a < 0).any() and not (np.abs(b) > half_turn).any():
                 readings.append(({"frequency": at, "modulus": first, "phase": second}, unit))
-                fits.append(misfits(values[at], a * np.exp(1j * math.pi * b / half_turn)))
+                fits.append(misfits(values[at], np.asarray(a * np.exp(1j * math.pi * b / half_turn), complex)))
     scores = [min(fit) for fit in fits]
     best, *rest = sorted(range(len(scores)), key=scores.__getitem__)
     convincing = scores[best] < _GOOD_FIT and max(fits[best]) > CLEARLY * scores[best]
