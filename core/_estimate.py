@@ -1,9 +1,18 @@
 """What a method hands back to `invert`, which derives peaks, tests and the verdict from it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ._records import ComplexVector, Matrix, Vector
 from ._result import LambdaChoice, NoiseModel, Reason
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Components:
+    """One way to write γ as a sum of processes: a row of `curves` for each, and the covariance of their resistances."""
+
+    curves: Matrix
+    covariance: Matrix
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -12,6 +21,9 @@ class Estimate:
 
     `covariance` is that of `gamma`. `elastance` is 1/C. `fitted` is the model at the sample's frequencies, `sigma` the
     standard deviation of each part of Z there, and `freedom` the number of parameters that the fit spent in effect.
+
+    `tau` is log-spaced. With a `stride`, the covariance is that of γ averaged about every stride-th node. `relaxation`
+    gives the impedance of γ at any ω, where the method knows it better than the sum over the nodes does.
     """
 
     tau: Vector
@@ -31,3 +43,6 @@ class Estimate:
     lambda_choice: LambdaChoice
     outliers: tuple[int, ...] = ()
     reasons: tuple[Reason, ...] = ()
+    stride: int = 1
+    components: Components | None = None
+    relaxation: Callable[[Vector], ComplexVector] | None = None

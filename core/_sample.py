@@ -1,6 +1,8 @@
 """The points of a spectrum that an inversion uses, in one canonical order and scale."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +24,20 @@ class Sample:
     z: ComplexVector
     scale: float
     index: NDArray[np.intp]
+
+    @property
+    def window(self) -> tuple[float, float]:
+        """The measured range of ln τ."""
+        return -math.log(self.omega[-1]), -math.log(self.omega[0])
+
+    @cached_property
+    def modulus(self) -> Vector:
+        """|Z| as a running median of three, so that no single wrong point sets its own weight."""
+        size = np.maximum(np.abs(self.z), 1e-12)
+        # Tukey's rule: an end point is compared with its neighbour, and with the trend of the next two carried past it.
+        ends = size[[1, -2]] ** 3 / size[[2, -3]] ** 2
+        before, after = np.concatenate((ends[:1], size[:-1])), np.concatenate((size[1:], ends[1:]))
+        return np.minimum(np.maximum(size, np.minimum(before, after)), np.maximum(before, after))
 
 
 def select_points(spectrum: Spectrum, settings: Settings) -> Sample:

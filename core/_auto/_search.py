@@ -1,0 +1,153 @@
+"""Which sums of peaks are worth fitting: a greedy walk over their number and their families."""
+
+import math
+
+import numpy as np
+
+from .._dense import products
+from .._peak_search import find_basins, significant_tops
+from .._records import Matrix, Vector
+from .._voigt import SERIES
+from ._free_form import FreeForm, FreeFormFitter
+from ._shaped import Shaped, ShapedFitter
+from ._shapes import HAVRILIAK_NEGAMI, LOG_NORMAL, PARAMETERS, RQ, SKEWED_LOG_NORMAL
+
+_MOST_PEAKS = 8
+# The work allowed, in steps of one peak.
+_BUDGET = 700
+# A fit whose deviance is this much above the best counts for nothing.
+_OUT_OF_REACH = 12.0
+# The relative error of R from which a peak is tried without, and the fall in χ² for which one is added.
+_DOUBTFUL, _WORTH_A_PEAK = 0.2, 8.0
+
+
+def search(free: FreeFormFitter, guide: FreeForm, rival: float) -> list[Shaped]:
+    """The fits that were tried, starting from the peaks of `guide`. `rival` is the deviance to beat."""
+    walk = _Walk(free, guide, rival)
+    walk.prune()
+    while walk.spent < _BUDGET:
+        walk.change_families()
+        count = len(walk.best.families)
+        walk.grow()
+        walk.prune()
+        if len(walk.best.families) == count:
+            break
+    return list(walk.fits.values())
+
+
+class _Walk:
+    def __init__(self, free: FreeFormFitter, guide: FreeForm, rival: float) -> None:
+        self.free, self.fitter, self.spent = free, ShapedFitter(free.problem, rival), 0
+        signs, seeds, leaving = _seeds(free, guide)
+        self.fits: dict[tuple[int, ...], Shaped] = {}
+        for family in (RQ, LOG_NORMAL):
+            # What leaves the window is nearly always a power law, from diffusion or a rough electrode.
+            families = tuple(RQ if leaves else family for leaves in leaving)
+            if families not in self.fits:
+                peaks = np.array([_convert(seed, LOG_NORMAL, kind) for seed, kind in zip(seeds, families, strict=True)])
+                self.fits[families] = self._fit(
+                    families, signs, peaks.reshape(-1, PARAMETERS), guide.x[-SERIES:], math.inf
+                )
+        self.best = min(self.fits.values(), key=lambda fit: fit.deviance)
+
+    def _fit(
+        self, families: tuple[int, ...], signs: tuple[float, ...], peaks: Matrix, series: Vector, hopeless: float
+    ) -> Shaped:
+        fit = self.fitter.fit(families, signs, peaks, series, hopeless)
+        self.spent += (fit.steps + 2) * len(families)
+        return fit
+
+    def swap(self, base: Shaped, start: int, end: int, family: int, sign: float, peaks: list[Vector]) -> None:
+        """Fits `base` with its peaks from `start` to `end` replaced."""
+        families = (*base.families[:start], *[family] * len(peaks), *base.families[end:])
+        known, limit = self.fits.get(families), self.best.deviance + _OUT_OF_REACH
+        if self.spent >= _BUDGET or (known and known.deviance < limit):
+            return
+        signs = (*base.signs[:start], *[sign] * len(peaks), *base.signs[end:])
+        table = np.array([*base.peaks[:start], *peaks, *base.peaks[end:]]).reshape(-1, PARAMETERS)
+        fit = self._fit(families, signs, table, base.series, limit)
+        if known is None or fit.deviance < known.deviance:
+            self.fits[families] = fit
+        if fit.deviance < self.best.deviance:
+            self.best = fit
+
+    def change_families(self) -> None:
+        """Tries each peak, the largest first, in the other families."""
+        for index in np.argsort(-self.best.peaks[:, 0], kind="stable").tolist():
+            own = self.best.families[index]
+            for family in (RQ, HAVRILIAK_NEGAMI, LOG_NORMAL, SKEWED_LOG_NORMAL):
+                base = self.best
+                # Neither skew nor Gaussian flanks helped an RQ peak, so both together are not tried.
+                if family != own and (base.families[index], family) != (RQ, SKEWED_LOG_NORMAL):
+                    peak = _convert(base.peaks[index], base.families[index], family)
+                    self.swap(base, index, index + 1, family, base.signs[index], [peak])
+
+    def prune(self) -> None:
+        """Drops the peak whose resistance is least certain, for as long as that helps."""
+        base = None
+        while base is not self.best and (base := self.best).families:
+            doubt = (base.root[:-SERIES:PARAMETERS] ** 2).sum(axis=1)
+            index = int(doubt.argmax())
+            if doubt[index] > _DOUBTFUL**2:
+                self.swap(base, index, index + 1, RQ, 1, [])
+
+    def grow(self) -> None:
+        """Adds a peak where the residual asks for one, or else tries the widest as two."""
+        base = self.best
+        if len(base.families) == _MOST_PEAKS:
+            return
+        node, amount, gain = self.fitter.best_addition(base, self.free.rows[:-SERIES], self.free.signed)
+        if gain > _WORTH_A_PEAK:
+            centre = self.free.s[node]
+            index = int(np.sum(base.peaks[:, 1] < centre))
+            family = RQ if 2 * sum(f < LOG_NORMAL for f in base.families) >= len(base.families) else LOG_NORMAL
+            peak = _convert(np.array([math.log(abs(amount)), centre, -0.3, 0]), LOG_NORMAL, family)
+            self.swap(base, index, index, family, math.copysign(1, amount), [peak])
+        if self.best is base and base.families:
+            bells = np.array(
+                [_convert(peak, family, LOG_NORMAL) for peak, family in zip(base.peaks, base.families, strict=True)]
+            )
+            index = int(
+                np.argmax(bells[:, 2] + 0.5 * (bells[:, 0] - np.log(self.free.problem.modulus_at(bells[:, 1]))))
+            )
+            size, centre, w, _ = bells[index].tolist()
+            family = RQ if base.families[index] < LOG_NORMAL else LOG_NORMAL
+            halves = [np.array([size - math.log(2), centre + side * math.exp(w), w - 0.35, 0]) for side in (-0.7, 0.7)]
+            self.swap(
+                base,
+                index,
+                index + 1,
+                family,
+                base.signs[index],
+                [_convert(half, LOG_NORMAL, family) for half in halves],
+            )
+
+
+def _convert(peak: Vector, source: int, target: int) -> Vector:
+    """A peak of another family with about the same impedance, which takes ln σ = 0.85 − 0.65·logit α."""
+    size, centre, w, k = peak.tolist()
+    if source == HAVRILIAK_NEGAMI:
+        beta = 1 / (1 + math.exp(-k))
+        centre, w = centre + math.log(beta) * (1 + math.exp(-w)), -math.log((1 + math.exp(-w)) * beta**-0.3 - 1)
+    if source <= HAVRILIAK_NEGAMI < target:
+        w = 0.85 - 0.65 * w
+    elif target <= HAVRILIAK_NEGAMI < source:
+        w = (0.85 - w) / 0.65
+    if target == HAVRILIAK_NEGAMI:
+        return np.array([size, centre + 0.25 * (1 + math.exp(-w)), w + 0.35, 1.3])
+    return np.array([size, centre, w, 0.0])
+
+
+def _seeds(free: FreeFormFitter, guide: FreeForm) -> tuple[tuple[float, ...], list[Vector], list[bool]]:
+    """For each likely peak of `guide`: its sign, its log-normal parameters, and whether it lies outside the window."""
+    s, x, root = free.s, guide.x[:-SERIES], guide.root[:-SERIES]
+    start, end = free.problem.window
+    tops = significant_tops(s, x, products(root, root, True), (start, end), strictness=0.5)
+    found = []
+    for top, basin in zip(tops, find_basins(x, tops), strict=True):
+        size = np.abs(x[basin]) + 1e-300
+        mass, leaves = float(size.sum()), not start < s[top] < end
+        sigma = 1.5 if leaves else 1.1 * mass * free.step / (math.sqrt(2 * math.pi) * size.max())
+        found.append((math.copysign(1, x[top]), np.array([math.log(mass), s[top], math.log(sigma), 0]), leaves))
+    found = found[:_MOST_PEAKS]
+    return tuple(row[0] for row in found), [row[1] for row in found], [row[2] for row in found]
