@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._nnls_kernel import WORK_ROWS, trace_influence, walk
+from ._nnls_kernel import WORK_ROWS, fill_banded_gram, trace_influence, walk
 from ._nnls_lanes import LANES, padded_zeros
 from ._nnls_qr import lawson_hanson_path
 from ._operators import binary_scale, checked_lambdas, checked_operator, checked_system, column_scales
@@ -37,14 +37,16 @@ class NonNegativePath:
 
     def __init__(self, A: Matrix, L: Matrix, lambdas: Vector) -> None:
         (self._A, self._scale), (self._L, operator_scale) = _safe_to_square(A), _safe_to_square(L)
-        self._order = np.argsort(-lambdas, kind="stable")
+        self._order = (-lambdas).argsort(kind="stable")
         with np.errstate(over="ignore"):
             self._lambdas = np.minimum(lambdas[self._order] / self._scale * operator_scale, _LARGEST_LAMBDA)
         self._weights = self._lambdas**2
         n = A.shape[1]
         self._G, self._H = padded_zeros(2, n, n)
         np.matmul(self._A.T, self._A, out=self._G[:, :n])
-        np.matmul(self._L.T, self._L, out=self._H[:, :n])
+        self._band = fill_banded_gram(self._L, self._H)
+        if self._band == n:
+            np.matmul(self._L.T, self._L, out=self._H[:, :n])
 
     def solve(self, b: Vector) -> Matrix:
         b, data_scale = _safe_to_square(b)
@@ -52,12 +54,13 @@ class NonNegativePath:
         slots = n + n // 4 + LANES
         (padded, slopes), safety = padded_zeros(2, count, n), np.zeros(count)
         work = (padded_zeros(slots + LANES, slots), np.zeros(slots, dtype=np.intp), padded_zeros(WORK_ROWS, slots))
-        walk(self._G, self._H, b @ self._A, self._weights, padded, slopes, safety, *work)
+        walk(self._G, self._H, self._band, b @ self._A, self._weights, padded, slopes, safety, *work)
         X, doubtful = padded[:, :n], ~(safety > _LEAST_SAFETY)
         if doubtful.any():
             X[doubtful] = lawson_hanson_path(self._A, b, self._L, self._lambdas[doubtful])
         solutions = np.empty((count, n))
-        solutions[self._order] = X * (data_scale / self._scale)
+        solutions[self._order] = X
+        solutions *= data_scale / self._scale
         return solutions
 
     def freedom(self, solutions: Matrix) -> Vector:
@@ -66,7 +69,7 @@ class NonNegativePath:
         n, width = len(self._G), len(self._G) + len(self._triangle)
         work = (padded_zeros(n + LANES, width), np.zeros(width, dtype=np.intp), padded_zeros(n))
         G, H = self._widened
-        trace_influence(G, H, self._weights, X, traces, *work)
+        trace_influence(G, H, self._band, self._weights, X, traces, *work)
         for k in np.flatnonzero(np.isnan(traces)):
             stacked = np.vstack([self._triangle, self._lambdas[k] * self._L])[:, X[k] > 0]
             U, values, _ = np.linalg.svd(stacked / column_scales(stacked), full_matrices=False)

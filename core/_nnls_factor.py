@@ -1,8 +1,9 @@
 """A Cholesky factor RᵀR = K[F, F] of K = G + wH, to which columns are added and from which they are dropped.
 
-Slot i of the factor holds column `members[i]` of K, and `inverse[i]` is 1/R[i, i]. Dropping a column leaves its slot in
-place with an inverse of zero, which makes it count for nothing in any solve. Work goes by four rows and eight columns
-at a time; what that computes below the diagonal or past the last slot is only ever multiplied by zero.
+H is zero further than `band` from its diagonal. Slot i of the factor holds column `members[i]` of K, and `inverse[i]`
+is 1/R[i, i]. Dropping a column leaves its slot in place with an inverse of zero, which makes it count for nothing in
+any solve. Work goes by four rows and eight columns at a time; what that computes below the diagonal or past the last
+slot is only ever multiplied by zero.
 """
 
 import math
@@ -25,7 +26,7 @@ def inverse_root(pivot: float, diagonal: float) -> float:
 
 @compiled
 def factorize(
-    R: Matrix, inverse: Vector, G: Matrix, H: Matrix, weight: float, members: Indices, size: int, width: int
+    R: Matrix, inverse: Vector, G: Matrix, H: Matrix, band: int, weight: float, members: Indices, size: int, width: int
 ) -> None:
     """The slots from `size` to `width` are right-hand sides: they end as R⁻ᵀ times their columns."""
     j = 0
@@ -34,7 +35,11 @@ def factorize(
         while run < LANES and j + run < width and members[j + run] == source + run:
             run += 1
         for i in range(min(size, (j + run + LANES - 1) & -LANES)):
-            store(R, (i, j), load(G, (members[i], source)) + weight * load(H, (members[i], source)))
+            row = members[i]
+            entries = load(G, (row, source))
+            if -band <= row - source < band + LANES:
+                entries = entries + weight * load(H, (row, source))
+            store(R, (i, j), entries)
         j += run
     for i in range(size):
         store(R, (i, width), zeros())

@@ -20,6 +20,7 @@ _ROUNDING = 4e-16
 def walk(
     G: Matrix,
     H: Matrix,
+    band: int,
     c: Vector,
     weights: Vector,
     X: Matrix,
@@ -43,12 +44,12 @@ def walk(
         size, factorize_at = _guess_free_set(X, slopes, weights, k, n, members), 0
         for turn in range(3 * n + 10):
             if turn == factorize_at:
-                factorize(R, inverse, G, H, weight, members, size, size)
+                factorize(R, inverse, G, H, band, weight, members, size, size)
                 for i in range(size):
                     column[i] = c[members[i]]
                 solve_transposed(R, inverse, size, column, y)
             _become_feasible(R, inverse, size, y, z, members, x, turn == factorize_at)
-            unsettled = _find_gains(G, H, c, weight, x, norms, slopes[k], gains)
+            unsettled = _find_gains(G, H, band, c, weight, x, norms, slopes[k], gains)
             before = size
             for j in range(n):
                 # Neighbours are nearly the same column, so of each run only the best enters.
@@ -126,7 +127,7 @@ def _become_feasible(
 
 @compiled
 def _find_gains(
-    G: Matrix, H: Matrix, c: Vector, weight: float, x: Vector, norms: Vector, slopes: Vector, gains: Vector
+    G: Matrix, H: Matrix, band: int, c: Vector, weight: float, x: Vector, norms: Vector, slopes: Vector, gains: Vector
 ) -> float:
     """For each variable held at zero, the downward slope of the objective and what freeing it alone would gain.
 
@@ -141,8 +142,9 @@ def _find_gains(
         if x[j] == 0:
             data = penalty = zeros()
             for i in range(0, n, LANES):
-                known = load(x, (i,))
-                data, penalty = data + load(G, (j, i)) * known, penalty + load(H, (j, i)) * known
+                data = data + load(G, (j, i)) * load(x, (i,))
+            for i in range(max(j - band, 0) & -LANES, min(j + band + 1, n), LANES):
+                penalty = penalty + load(H, (j, i)) * load(x, (i,))
             slopes[j] = slope = c[j] - total(data + weight * penalty)
             rounding, diagonal = _ROUNDING * (norms[j] * magnitude + abs(c[j])), G[j, j] + weight * H[j, j]
             if slope > rounding:
@@ -165,7 +167,15 @@ def _close_gaps(values: Vector, members: Indices, size: int) -> int:
 
 @compiled
 def trace_influence(
-    G: Matrix, H: Matrix, weights: Vector, X: Matrix, traces: Vector, R: Matrix, members: Indices, inverse: Vector
+    G: Matrix,
+    H: Matrix,
+    band: int,
+    weights: Vector,
+    X: Matrix,
+    traces: Vector,
+    R: Matrix,
+    members: Indices,
+    inverse: Vector,
 ) -> None:
     """‖R⁻ᵀBᵀ‖² on the positive entries of each row of X, where G is followed by the columns of Bᵀ, and BᵀB = G.
 
@@ -179,7 +189,7 @@ def trace_influence(
         size = _close_gaps(X[k], members, n)
         for j in range(rows):
             members[size + j] = n + j
-        factorize(R, inverse, G, H, weights[k], members, size, size + rows)
+        factorize(R, inverse, G, H, band, weights[k], members, size, size + rows)
         squares, trace = zeros(), 0.0
         for i in range(size):
             for j in range(size, size + rows, LANES):
@@ -188,3 +198,24 @@ def trace_influence(
             if not R[i, i] * R[i, i] > 1e-11 * (G[j, j] + weights[k] * H[j, j]):
                 trace = math.nan
         traces[k] = trace + total(squares)
+
+
+@compiled
+def fill_banded_gram(L: Matrix, H: Matrix) -> int:
+    """Adds LᵀL to H, with no work for the zeros around a difference operator's band, and returns H's half-width.
+
+    At a wide row it gives up, and returns the number of columns.
+    """
+    band = 0
+    for r in range(len(L)):
+        first, last = L.shape[1], -1
+        for j in range(L.shape[1]):
+            if L[r, j] != 0:
+                first, last = min(first, j), j
+        band = max(band, last - first)
+        if band > LANES:
+            return len(H)
+        for i in range(first, last + 1):
+            for j in range(first, last + 1):
+                H[i, j] += L[r, i] * L[r, j]
+    return band

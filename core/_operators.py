@@ -56,10 +56,10 @@ def checked_lambdas(lambdas: ArrayLike) -> Vector:
 def _finite_array(values: ArrayLike, name: str, dimensions: int) -> Matrix:
     try:
         given = np.asarray(values.toarray() if hasattr(values, "toarray") else values)  # SciPy's sparse matrices
-        array = given if np.iscomplexobj(given) else np.require(given, float, ("C", "A", "W"))
+        array = given if given.dtype.kind == "c" else np.asarray(given, dtype=float, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} is not an array of numbers: {error}.", field=name) from None
-    if np.iscomplexobj(array):
+    if array.dtype.kind == "c":
         raise InputError(f"{name} is complex.", field=name, remedy="Stack the real parts on the imaginary parts.")
     if array.ndim != dimensions:
         kind = "a matrix" if dimensions == 2 else "one list of numbers"

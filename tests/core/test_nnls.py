@@ -34,14 +34,21 @@ def test_the_compiled_walk_agrees_with_scipy_on_the_papers_problem(name, order, 
     assert np.abs(nnls_path(*problem) - scipy_path(*problem)).max() < 1e-6
 
 
-def test_the_compiled_walk_takes_every_size_and_long_strides(no_fallback):
-    """Every remainder of the tiles, and steps in λ so long that the factor runs out of slots."""
+@pytest.mark.parametrize("band", [0, 3, 8, 9, 70])
+def test_the_compiled_walk_takes_every_size_and_band(band, no_fallback):
     rng = np.random.default_rng(1)
     for n in range(1, 70):
         A = rng.normal(size=(2 * n + 3, n))
-        problem = (A, A @ rng.normal(size=n), rng.normal(size=(n, n)), [30, 1, 0.9, 0.01, 0])
+        L = np.tril(np.triu(rng.normal(size=(n, n))), band)
+        problem = (A, A @ rng.normal(size=n), L, [30, 1, 0.9, 0.01, 0])
         assert nnls_path(*problem) == pytest.approx(scipy_path(*problem), abs=1e-9)
-    problem = (*paper_problem("LN-A", 2), [10, 4e-4])
+
+
+@pytest.mark.parametrize("lambdas", [[4e-4], [10, 4e-4]])
+@pytest.mark.parametrize("name", ["RQ-A", "RQ-B", "LN-C"])
+def test_the_compiled_walk_takes_cold_starts_and_long_strides(name, lambdas, no_fallback):
+    """These drop and add so many columns that the factor runs out of slots."""
+    problem = (*paper_problem(name, 2), lambdas)
     assert np.abs(nnls_path(*problem) - scipy_path(*problem)).max() < 1e-6
 
 
