@@ -8,7 +8,7 @@ from drtlab.core._spectrum import Spectrum
 
 from .per_spectrum import PerSpectrum, warm_up_spectrum
 
-_USUAL_SECONDS = 0.2
+_USUAL_SECONDS = 0.4
 
 
 class Fit(PerSpectrum[FitSettings]):

@@ -6,7 +6,7 @@ from typing import Any, Generic
 
 from drtlab.core._fit_result import FitResult, FitStudyRow
 from drtlab.core._result import Result
-from drtlab.core._study import StudyRow
+from drtlab.core._study_result import StudyRow
 
 from ._batch import Batch, Record
 from ._fit_study_figures import fit_study_figures

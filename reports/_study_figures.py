@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from drtlab.core._records import Vector
 from drtlab.core._registry import RULES
-from drtlab.core._study import StudyRow
+from drtlab.core._study_result import StudyRow
 
 from ._batch import Batch
 from ._drt_panel import drt_axis, on_axis
