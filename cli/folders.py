@@ -121,6 +121,8 @@ class OutFolder:
                 written.files.append(path)
             except InputError as error:
                 written.errors.append(f"No {options.format} was written. {error}")
+            except (ArithmeticError, ValueError, LookupError) as error:
+                written.errors.append(f"No {options.format} was written. drtlab failed on it: {error!r}.")
             except OSError as error:
                 written.errors.append(f"No {options.format} was written. {error.filename}: {error.strerror}.")
         return written

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 commands, jobs = typer.Typer(), typer.Typer(subcommand_metavar="[COMMAND JOB]")
 commands.add_typer(jobs, name="jobs", rich_help_panel=shared.WITH_A_SERVER)
 
-_SHORT_ID, _FULL_ID = 8, 32
+_SHORTEST_ID, _SHORT_ID, _FULL_ID = 4, 8, 32
 _USUAL_LIMIT = 20
 _STATUS_STYLES = {"failed": "red", "cancelled": "yellow"}
 
@@ -72,7 +72,7 @@ def list_jobs(
         elif found:
             say_table(("Job", "Made", "Kind", "Status", "Verdict", "Name", "Tags"), map(_row, found))
         else:
-            say("There is no such job.")
+            say("No job was found.")
         if next(every, None):
             remark(f"These are the newest {limit}; --limit 0 lists all.")
 
@@ -162,6 +162,8 @@ def find(client: "Client", start: str) -> Job:
     """The one job whose id begins so."""
     if len(start) >= _FULL_ID or not (start.isascii() and start.isalnum()):
         return client.job(start)
+    if len(start) < _SHORTEST_ID:
+        raise InputError(f"{start!r} is too short for a job's id.", remedy=f"Give at least {_SHORTEST_ID} characters.")
     found = list(islice((job for job in client.jobs(search=start) if job.id.startswith(start)), 2))
     if len(found) != 1:
         cause = f"{'Several jobs have' if found else 'No job has'} an id that starts with {start!r}."

@@ -9,6 +9,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+from functools import cache
 from typing import Self, TypeVar
 
 from .exits import Unavailable
@@ -79,6 +80,7 @@ def _follow_parent() -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
+@cache
 def announce_compiling() -> None:
     """On a terminal, say so if Numba has to compile because its cache is empty."""
     if not sys.stderr.isatty():
@@ -91,7 +93,7 @@ def announce_compiling() -> None:
         def on_start(self, _: object) -> None:
             if not self.said and multiprocessing.parent_process() is None:
                 self.said = True
-                remark("Compiling the numerics for this machine. That takes a while, and happens only once.")
+                remark("Compiling the numerics. That takes a while, and happens only once.")
 
         def on_end(self, _: object) -> None:
             pass

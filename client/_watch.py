@@ -128,7 +128,12 @@ class Watcher:
             unreadable[prefix or "./"] = f"The folder cannot be read: {error.strerror}."
 
         state_file = self._state.path
-        own = [data_folder(), state_file, *(Path(f"{state_file}-{part}") for part in ("wal", "shm", "journal"))]
+        own = [
+            data_folder(),
+            data_folder() / "admin.token",
+            state_file,
+            *(Path(f"{state_file}-{part}") for part in ("wal", "shm", "journal")),
+        ]
         changed = {}
         for name, entry in files_under(self._watch.folder, self._watch.patterns, own, note):
             seen = self._state.files.get(name)

@@ -81,6 +81,7 @@ def test_exit_codes_tell_the_faults_apart(run, relay, token):
         (("jobs", "--since", "yesterday"), "not a time"),
         (("jobs", "--kind", "soup"), "'inversion'"),
         (("jobs", "--limit", 1, "delete", "abc"), "after `delete`"),
+        (("jobs", "delete", "a"), "too short"),
         (("jobs", "delete", ""), "not a job's id"),
         (("watch", "gone", "--once"), "cannot be watched"),
         (("watch", ".", "--once", "--settle", "nan"), "settle"),
