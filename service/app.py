@@ -1,5 +1,6 @@
 """The Flask application."""
 
+import mimetypes
 import time
 
 from flask import Flask, Response, g, request
@@ -27,6 +28,8 @@ _HEADERS = {
 
 
 def create_app(config: Config) -> Flask:
+    # The Windows registry may call scripts text/plain, and a browser then refuses to run the page.
+    mimetypes.add_type("text/javascript", ".js")
     app = Flask(__name__)
     app.config["MAX_CONTENT_LENGTH"] = config.max_request_bytes
     app.url_map.merge_slashes = False
