@@ -15,7 +15,7 @@ from pydantic import Field
 from drtlab.core._errors import InputError
 from drtlab.core._options import Options
 from drtlab.core._records import Vector, to_json
-from drtlab.core._result import Level
+from drtlab.core._result import Level, Result
 from drtlab.jobs.documents import Document, Tag
 from drtlab.jobs.registry import KINDS
 from drtlab.jobs.views import describe
@@ -219,7 +219,7 @@ def _series(joined: _Joined, along: str | None) -> Series:
 
     kind, items = joined.jobs[0].kind, [_slim(item) for item in joined.items()]
     job_numbers = {job.id: job.number for job in joined.jobs}
-    batch = Batch({}, lambda: items, ExportOptions(along=along), KINDS[kind].kind.record())
+    batch: Batch[Result] = Batch({}, lambda: items, ExportOptions(along=along), KINDS[kind].kind.record())
     positions = positions_of(batch)
     overlaid = set(positions.spread(_MOST_OVERLAID).tolist())
     tau = _common_grid([item["tau"] for item in items if succeeded(item)])

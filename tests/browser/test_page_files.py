@@ -6,6 +6,7 @@ import json
 import re
 import subprocess
 import sys
+import zipfile
 from importlib.resources import files
 from pathlib import Path
 
@@ -129,10 +130,28 @@ def test_many_files_become_a_series(page):
     assert [float(row["Process 1 resistance (Ω)"]) for row in rows] == pytest.approx([20] * 12, rel=0.15)
 
 
+def test_a_dropped_folder_gives_its_files_but_not_the_hidden_ones(page, tmp_path):
+    (tmp_path / "day 2").mkdir()
+    for name in ("a.csv", "day 2/b.csv", ".DS_Store"):
+        (tmp_path / name).write_bytes(spectrum_csv())
+    page.goto("/")
+    page.get_by_text("Drop impedance files").wait_for()
+    # A script cannot make a folder's drop, so the browser itself is asked to.
+    devtools = page.context.new_cdp_session(page)
+    data = {"items": [], "files": [str(tmp_path)], "dragOperationsMask": 1}
+    for step in ("dragEnter", "dragOver", "drop"):
+        devtools.send("Input.dispatchDragEvent", {"type": step, "x": 600, "y": 300, "data": data})
+    expect(card(page, "Files").get_by_role("link")).to_have_text(["Compare 2 files", "a.csv", "b.csv"])
+    expect(card(page, "Files")).to_contain_text("2 of 2 done")
+
+
 def test_the_ageing_example_leads_from_its_map_to_a_spectrum(page):
     page.goto("/")
     button(page, "an ageing series").click()
     expect(page.get_by_label("Along", exact=True)).to_have_value("cycle")
+    unfold(page, "Download")
+    _, archive = downloaded(page, page.get_by_role("button", name="Archive"))
+    assert "input/simulated-ageing.json" in zipfile.ZipFile(io.BytesIO(archive)).namelist()
     page.get_by_role("radio", name="Relative").check()
     area = card(page, "Map").locator(".u-over")
     area.hover(position={"x": 200, "y": 3})

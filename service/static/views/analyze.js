@@ -1,9 +1,9 @@
 // The start page: hand in files.
 
 import { go, jobAddress } from "../app/addresses.js";
-import { api, send } from "../app/api.js";
+import { api, hasEnded, pause, send } from "../app/api.js";
 import { kindNamed, kinds, ownProjects, schemaNamed } from "../app/catalog.js";
-import { fill, h } from "../app/dom.js";
+import { fill, h, refill } from "../app/dom.js";
 import { count } from "../app/format.js";
 import { addUploads, droppedFiles, uploadEvents, uploads } from "../app/uploads.js";
 import { button, card, fold, pageHead, pointAt, problemText, segments, table, toast } from "../app/widgets.js";
@@ -12,6 +12,7 @@ import { JOB_COLUMNS } from "./job-parts.js";
 import { uploadList } from "./upload-list.js";
 
 const RECENT_JOBS = 5;
+const REFRESH_SECONDS = 3;
 
 // These outlive the view, so that the settings still hold for the next file.
 let options = null;
@@ -126,10 +127,10 @@ export async function analyzeView({ root, signal }) {
     uploads.splice(0, Infinity, ...uploads.filter((upload) => upload !== single));
     single = null;
   };
-  const [panel, recent] = await Promise.all([
-    currentOptions(signal),
-    api("GET", "/jobs", { query: { limit: RECENT_JOBS }, signal }),
-  ]);
+  const latest = async () => (await api("GET", "/jobs", { query: { limit: RECENT_JOBS }, signal })).items;
+  let [panel, jobs] = await Promise.all([currentOptions(signal), latest()]);
+  const recent = h("div.recent");
+  signal.addEventListener("abort", () => (single = null));
   uploadEvents.addEventListener("change", openSingle, { signal });
   fill(
     root,
@@ -139,12 +140,17 @@ export async function analyzeView({ root, signal }) {
       dropZone(),
       panel.element,
       uploadList(signal),
-      recent.items.length > 0 &&
-        h(
-          "div.recent",
-          card("Recent jobs", table("Recent jobs", JOB_COLUMNS, recent.items), h("a", { href: "#/jobs" }, "All jobs")),
-        ),
+      recent,
     ),
   );
   openSingle();
+  while (jobs.length) {
+    refill(
+      recent,
+      card("Recent jobs", table("Recent jobs", JOB_COLUMNS, jobs), h("a", { href: "#/jobs" }, "All jobs")),
+    );
+    if (jobs.every(hasEnded)) return;
+    await pause(REFRESH_SECONDS, signal);
+    jobs = await latest().catch(() => jobs);
+  }
 }

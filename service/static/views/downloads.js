@@ -30,14 +30,18 @@ export function exportLinks(source, title, { figure, table }) {
 export function menuEntry(label, note, action) {
   const act = async () => {
     await action();
-    element.closest("details").open = false;
+    const list = element.closest("details");
+    if (list.contains(document.activeElement)) list.firstChild.focus();
+    list.open = false;
   };
   const element = button([label, h("small", note)], act);
   return element;
 }
 
+/** Only a job's own archive holds its input, so that comes from `job` even where the rest comes from its series. */
 export function downloadMenu(source, { job, hasFigure = true } = {}) {
-  const entry = (label, note, options) => menuEntry(label, note, () => fetchExport(source, options));
+  const entry = (label, note, options, from = source) => menuEntry(label, note, () => fetchExport(from, options));
+  const archive = job ? jobSource(job, source.query().index) : source;
   const entries = [
     hasFigure && [
       entry("Figure as PDF", "All panels, sized for a journal", { format: "pdf" }),
@@ -47,7 +51,7 @@ export function downloadMenu(source, { job, hasFigure = true } = {}) {
     entry("Workbook", "All tables, as xlsx", { format: "xlsx" }),
     entry("Summary", "A row for each result, as CSV", { format: "csv", table: "summary" }),
     entry("JSON", "Every number", { format: "json" }),
-    entry("Archive", `${job ? "Input, results" : "Results"} and provenance, as zip`, { format: "zip" }),
+    entry("Archive", `${job ? "Input, results" : "Results"} and provenance, as zip`, { format: "zip" }, archive),
     job && menuEntry("Input", "As it was handed in", () => download(`/jobs/${job.id}/input`)),
   ];
   return menu("Download", entries, ".primary");

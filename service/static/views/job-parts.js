@@ -1,10 +1,11 @@
 // How a job is named and summed up, wherever it appears.
 
 import { jobAddress } from "../app/addresses.js";
-import { queryString } from "../app/api.js";
+import { hasEnded, queryString } from "../app/api.js";
 import { kindNamed } from "../app/catalog.js";
 import { h } from "../app/dom.js";
-import { duration, sentence, spectra, time } from "../app/format.js";
+import { anything, duration, sentence, spectra, time } from "../app/format.js";
+import { chosenSettings } from "../forms/settings.js";
 
 // A sign beside each colour, for those who cannot tell the colours apart.
 const SIGNS = { good: "✓", caution: "!", poor: "✕", done: "✓", waiting: "…", stopped: "–" };
@@ -29,8 +30,15 @@ export function jobState(job) {
   return badge({ queued: "waiting", failed: "poor", cancelled: "stopped" }[job.status], sentence(job.status));
 }
 
+/** What tells a job from another run of the same file. */
+export function changedSettings({ kind, provenance }) {
+  const { readsFile, settings: schema } = kindNamed(kind) ?? {};
+  const changed = readsFile ? { ...chosenSettings(schema, provenance.settings), ...provenance.read_options } : {};
+  return Object.keys(changed).length ? anything(changed) : null;
+}
+
 function contents(job) {
-  const isBatch = kindNamed(job.kind)?.readsFile && job.result_count > 1;
+  const isBatch = kindNamed(job.kind)?.readsFile && hasEnded(job) && job.result_count > 1;
   return [
     kindTitle(job),
     isBatch && spectra(job.result_count),
@@ -40,7 +48,7 @@ function contents(job) {
 
 export const JOB_COLUMNS = [
   ["Name", (job) => [h("a", { href: jobAddress(job.id) }, jobName(job)), " ", tagLinks(job)], "words"],
-  ["Kind", (job) => contents(job).filter(Boolean).join(", "), "minor"],
+  ["Kind", (job) => [contents(job).filter(Boolean).join(", "), h("small.clipped", changedSettings(job))], "minor"],
   ["State", jobState],
   ["Made", (job) => time(job.created_at), "minor"],
 ];

@@ -8,7 +8,7 @@ import { button, card, loading, pageHead, pagedTable } from "../app/widgets.js";
 import { downloadMenu, jobSource } from "./downloads.js";
 import { fitStudyContent } from "./fit-study.js";
 import { jobActions } from "./job-actions.js";
-import { jobName, jobState, kindTitle, tagLinks } from "./job-parts.js";
+import { changedSettings, jobName, jobState, kindTitle, tagLinks } from "./job-parts.js";
 import { provenanceFold, replayNotice } from "./provenance.js";
 import { resultContent } from "./result.js";
 import { seriesContent, seriesSource } from "./series.js";
@@ -19,7 +19,12 @@ const OTHER_CONTENT = { study: studyContent, "fit-study": fitStudyContent };
 
 function head(job, actions) {
   const isShared = job.project !== session.me.user;
-  const words = [kindTitle(job), time(job.created_at), isShared && `${job.provenance.submitted_by} in ${job.project}`];
+  const words = [
+    kindTitle(job),
+    changedSettings(job),
+    time(job.created_at),
+    isShared && `${job.provenance.submitted_by} in ${job.project}`,
+  ];
   return pageHead(jobName(job), [words.filter(Boolean).join(" · "), " ", tagLinks(job)], actions);
 }
 

@@ -77,15 +77,15 @@ function keyNumbers(result) {
 function peakTable(result) {
   const [peaks, isFit] = [namedPeaks(result), !result.peaks];
   if (!peaks.length) return h("p.empty", "No peak stands clear of the uncertainty.");
-  const column = (header, name, unit) => [
+  const column = (header, name, unit, style = "number") => [
     header,
     (peak) => withError(peak[name], peak[`${name}_error`], unit),
-    "number",
+    style,
   ];
   const columns = [
     [isFit ? "Process" : "Peak", (peak) => h("strong", peak.name)],
     column("Time constant τ", "tau", "s"),
-    column("Frequency", "frequency", "Hz"),
+    column("Frequency", "frequency", "Hz", "number minor"),
     column("Resistance", "resistance", result.unit),
     column("Capacitance", "capacitance", derivedUnits(result.unit).C),
     isFit ? column(`Shape ${result.settings.model === "rq" ? "β" : "σ"}`, "shape") : column("Width (decades)", "width"),

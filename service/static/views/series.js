@@ -113,7 +113,7 @@ function tally({ spectra: all }) {
   const amounts = LEVELS.map((level) => [level, all.filter((each) => levelOf(each) === level).length]);
   const badges = amounts
     .filter(([, amount]) => amount)
-    .map(([level, amount]) => levelBadge(level, `${amount} ${level}`));
+    .map(([level, amount]) => levelBadge(level, count(amount, level, level)));
   return h("div.actions", { role: "group", "aria-label": "Verdicts" }, h("strong", spectra(all.length)), badges);
 }
 
