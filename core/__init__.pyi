@@ -1,3 +1,4 @@
+from ._diagnostics import diagnose_system as diagnose_system
 from ._discretization import discretize as discretize
 from ._errors import InputError as InputError
 from ._fit import fit as fit
@@ -20,6 +21,8 @@ from ._models import LogNormal as LogNormal
 from ._models import Mixture as Mixture
 from ._nnls import nnls_path as nnls_path
 from ._noise import simulate as simulate
+from ._regularize import Regularized as Regularized
+from ._regularize import regularize as regularize
 from ._result import Peak as Peak
 from ._result import Result as Result
 from ._result import Verdict as Verdict
