@@ -117,6 +117,9 @@ def _fit(findings: Findings) -> Iterator[Reason]:
     elif findings.estimate.gamma.min() < 0:
         code, message = "misfit", f"{message}, although the data is consistent."
         remedy = "A resonance has no distribution of relaxation times: leave it out with f_min or f_max."
+    elif np.mean(findings.sample.z.real < 0) > 0.5:
+        code, message = "negative-resistance", f"{message}: Re Z is mostly negative."
+        remedy = "Check the leads and the sign of the real part. If the resistance is truly negative, set signed."
     elif fit.position < 1 / 3 and _fall_back(findings.sample) < fit.worst / 2:
         code, message = "drift", f"{message}: Re Z grows faster than Im Z allows, as when a cell drifts."
         remedy = "Let the cell settle and measure again, or raise f_min. If it was steady, set signed."

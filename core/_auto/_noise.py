@@ -76,7 +76,10 @@ class _Pilot:
         s = np.linspace(start, end, min(math.ceil((end - start) / _STEP) + 1, _MOST_ELEMENTS))
         self.rows = responses(omega, np.exp(s), np.ones(len(omega)))
         self.data = stacked(sample.z)
-        self.prior = np.concatenate((0.1 * np.interp(-s, np.log(omega), self.size), 10 * self.size[[-1, -1, 0]]))
+        # No resistance is far above the least |Z| at lower frequencies, however high an inductance takes |Z| later.
+        resistive = np.minimum(self.size, 100 * np.minimum.accumulate(self.size))
+        series = 10 * np.array([resistive[-1], self.size[-1], self.size[0]])
+        self.prior = np.concatenate((0.1 * np.interp(-s, np.log(omega), resistive), series))
         self.fitted = sample.z
 
     def squares(self, variance: Vector, trust: Vector) -> Vector:
