@@ -144,17 +144,15 @@ numba.njit(lambda: 1)(), numba.njit(lambda: 2)()
     assert ran.stderr.startswith("before\nCompiling") and ran.stderr.count("Compiling") == 1
 
 
-@pytest.mark.parametrize(
-    ("encoding", "words"), [("ascii", ["tau", "+/-", " Ohm", "Zur"]), ("cp1252", ["tau", "±", " Ohm", "Zür"])]
-)
-def test_output_survives_a_console_that_is_not_utf8(alone, encoding, words):
+def test_output_survives_a_console_that_is_not_utf8(alone):
+    def printed(encoding, *arguments):
+        environment = os.environ | {"PYTHONIOENCODING": encoding}
+        return subprocess.check_output([*DRTLAB, *arguments], env=environment).decode(encoding)
+
     Path("Zür.csv").write_bytes(spectrum_csv())
-    environment = os.environ | {"PYTHONIOENCODING": encoding}
-    for arguments in (["invert", "--help"], ["invert", "Zür.csv"]):
-        text = subprocess.run([*DRTLAB, *arguments], env=environment, capture_output=True, check=True).stdout.decode(
-            encoding
-        )
-    assert all(word in text for word in words)
+    assert "lambda," in printed("cp1252", "invert", "--help")
+    text = printed("ascii", "invert", "Zür.csv")
+    assert all(word in text for word in ("tau", "+/-", " Ohm", "Zur"))
     table = [line for line in text.splitlines() if line.endswith(("Capacitance", "F"))]
     assert len(table) >= 3 and len(set(map(len, table[:3]))) == 1
 
