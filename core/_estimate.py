@@ -9,10 +9,12 @@ from ._result import LambdaChoice, NoiseModel, Reason
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Components:
-    """One way to write γ as a sum of processes: a row of `curves` for each, and the covariance of their resistances."""
+    """One way to write γ as a sum of processes: a row of `curves` for each, and the covariance of their resistances.
+    A row of `errors` holds the standard deviations of a process's ln τ and of the logarithm of its width."""
 
     curves: Matrix
     covariance: Matrix
+    errors: Matrix
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

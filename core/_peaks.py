@@ -43,11 +43,16 @@ def _is_ripple(peak: Peak, peaks: list[Peak], modulus: float) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class _Part:
-    """A peak's `curve`, its `share` of a change in γ, and the variance that the sharing leaves in its resistance."""
+    """A peak's `curve`, its `share` of a change in γ, and what the sharing leaves in doubt: the variance of its
+    resistance, and the standard deviations of ln τ and of the logarithm of its width. `top` is its node, where
+    that is not the highest."""
 
     curve: Vector
     share: Vector
     doubt: float
+    centre_doubt: float = 0.0
+    width_doubt: float = 0.0
+    top: int | None = None
 
 
 def _parts(estimate: Estimate, basins: list[slice], tops: list[int], step: float) -> list[_Part]:
@@ -69,27 +74,38 @@ def _parts(estimate: Estimate, basins: list[slice], tops: list[int], step: float
                 for own, row in zip(owners, inside, strict=True)
             ]
             return [
-                _Part(combine(curves, own) + share * rest, share, _variance(own, components.covariance))
+                _Part(
+                    combine(curves, own) + share * rest,
+                    share,
+                    _variance(own, components.covariance),
+                    *components.errors[(own * sizes.sum(axis=1)).argmax()].tolist(),
+                )
                 for own, share in zip(owners, shares, strict=True)
             ]
-    ends = [float(gamma[basin.start] ** 2 + gamma[basin.stop - 1] ** 2) for basin in basins]
-    return [_Part(row * gamma, row, _CUT_ERROR**2 * end) for row, end in zip(inside, ends, strict=True)]
+    parts = []
+    for row, basin, top in zip(inside, basins, tops, strict=True):
+        # A shoulder is highest at the cut, which is not where it lies.
+        highest = basin.start + int(np.abs(gamma[basin]).argmax())
+        at_cut = highest in (basin.start, basin.stop - 1) and 0 < highest < len(gamma) - 1
+        doubt = _CUT_ERROR**2 * float(gamma[basin.start] ** 2 + gamma[basin.stop - 1] ** 2)
+        parts.append(_Part(row * gamma, row, doubt, centre_doubt=_CUT_ERROR * at_cut, top=top if at_cut else None))
+    return parts
 
 
 def _measure(s: Vector, estimate: Estimate, part: _Part, window: tuple[float, float], scale: float) -> Peak:
     step, size = float(s[1] - s[0]), np.abs(part.curve)
     area = step * float(part.curve.sum()) or 1e-300
-    top = int(size.argmax())
+    top = int(size.argmax()) if part.top is None else part.top
     centre = float(s[top])
-    if 0 < top < len(s) - 1:
+    if part.top is None and 0 < top < len(s) - 1:
         before, height, after = size[top - 1 : top + 2].tolist()
         centre += step * (after - before) / (2 * (2 * height - before - after) + 1e-300)
     width = step * max(_half_width(size[top:]) + _half_width(size[top::-1]), 1)
 
-    # The errors are those of the area, and of the mean and variance under a bell as wide as the peak.
+    # The errors are those of the area, and of the mean and variance under a bell about the peak's top.
     stride, covariance = estimate.stride, estimate.covariance
     sigma, weights = width / _FULL_WIDTH, stride * step * part.share[::stride]
-    bell_width = max(sigma, 1.5 * stride * step)
+    bell_width = max(0.7 * sigma, 1.2 * stride * step)
     offset = s[::stride] - centre
     widening = 1 + (sigma / bell_width) ** 2
     bell = weights * np.exp(-0.5 * (offset / bell_width) ** 2) * (math.sqrt(widening) / area)
@@ -100,7 +116,8 @@ def _measure(s: Vector, estimate: Estimate, part: _Part, window: tuple[float, fl
     area_error = math.sqrt(max(_variance(weights, covariance), part.doubt) + off_grid**2)
     # A top that was not measured is a guess.
     past = max(window[0] - centre, centre - window[1], 0)
-    centre_error, width_error = math.hypot(centre_error, past), math.hypot(width_error, past)
+    centre_error = math.hypot(centre_error, min(part.centre_doubt, width), past)
+    width_error = math.hypot(width_error, width * min(part.width_doubt, 1), past)
 
     tau, resistance = math.exp(centre), scale * area
     frequency, capacitance = 1 / (2 * math.pi * tau), tau / resistance

@@ -32,12 +32,15 @@ class Sample:
 
     @cached_property
     def modulus(self) -> Vector:
-        """|Z| as a running median of three, so that no single wrong point sets its own weight."""
+        """|Z| as a running median, so that no wrong point sets its own weight: of five, or three near an end."""
         size = np.maximum(np.abs(self.z), 1e-12)
         # Tukey's rule: an end point is compared with its neighbour, and with the trend of the next two carried past it.
         ends = size[[1, -2]] ** 3 / size[[2, -3]] ** 2
-        before, after = np.concatenate((ends[:1], size[:-1])), np.concatenate((size[1:], ends[1:]))
-        return np.minimum(np.maximum(size, np.minimum(before, after)), np.maximum(before, after))
+        median = size.copy()
+        median[2:-2] = np.sort([size[shift : len(size) - 4 + shift] for shift in range(5)], axis=0)[2]
+        for near, triple in ((0, (ends[0], *size[:2])), (1, size[:3]), (-2, size[-3:]), (-1, (*size[-2:], ends[1]))):
+            median[near] = sorted(triple)[1]
+        return median
 
 
 def select_points(spectrum: Spectrum, settings: Settings) -> Sample:

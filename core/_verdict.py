@@ -71,7 +71,7 @@ def _how_far(deviation: Deviation) -> str:
 
 
 def _consistency(findings: Findings) -> Iterator[Reason]:
-    deviation = findings.consistency
+    deviation, fit = findings.consistency, findings.fit
     level = severity(deviation)
     if level == "good":
         return
@@ -80,7 +80,7 @@ def _consistency(findings: Findings) -> Iterator[Reason]:
         code, level = "wrong-sign", "poor"
         message = "The data fails the Kramers–Kronig test, but would pass with the sign of Im Z reversed."
         remedy = "Reverse the sign of the imaginary part: it is negative on a capacitive arc."
-    elif not deviation.smooth:
+    elif not deviation.smooth and not (fit.smooth and abs(fit.position - deviation.position) < 0.1):
         code, message = "scatter", f"{message}, where the points scatter far more than elsewhere."
         remedy = "Leave those points out with f_min, f_max or exclude, or measure them again."
     elif deviation.position < 1 / 3:
@@ -96,7 +96,7 @@ def _consistency(findings: Findings) -> Iterator[Reason]:
 
 
 def _fit(findings: Findings) -> Iterator[Reason]:
-    fit, settings = findings.fit, findings.settings
+    fit, consistency, settings = findings.fit, findings.consistency, findings.settings
     level = severity(fit)
     message = f"The fit misses the data {_how_far(fit)}" if fit.worst else ""
     if level == "good":
@@ -108,7 +108,9 @@ def _fit(findings: Findings) -> Iterator[Reason]:
         return
     limits = [name for name in ("fit_r0", "fit_inductance", "fit_capacitance") if not getattr(settings, name)]
     limits += [name for name in ("tau_min", "tau_max", "fixed_lambda") if getattr(settings, name)]
-    if findings.mirrored or findings.consistency.excess > fit.excess / 2:
+    # Data that fails the test can always be followed somewhat better with negative γ; that alone proves no loop.
+    factor = 2 if severity(consistency) == "good" else 4
+    if findings.mirrored or factor * consistency.excess > fit.excess or 1.5 * consistency.rms > fit.rms:
         code, message = "misfit", f"{message}."
         remedy = "No distribution can follow these points: leave them out with f_min, f_max or exclude."
     elif limits:
@@ -144,7 +146,7 @@ def _noise(findings: Findings) -> Iterator[Reason]:
     if scatter and constant and share < _NOISE_CAUTION and modulus.min() < 5 * estimate.noise:
         message = "Where |Z| is smallest it is lost in the noise, so the residuals there are large shares of it."
         yield Reason(code="noise-floor", level="good", message=message, remedy="Those points do the fit no harm.")
-    elif scatter or (share > _NOISE_CAUTION and not findings.mirrored):
+    elif scatter or (share > _NOISE_CAUTION and not findings.fit.smooth):
         amount = _percent(share if share > _NOISE_CAUTION else findings.fit.rms)
         yield Reason(
             code="noisy",

@@ -15,13 +15,12 @@ from ._shapes import LOG_NORMAL
 from ._variants import STRIDE, Variant, from_free_form, from_shaped
 
 # Laplace's approximation is good to a few units of deviance, and no family is exactly true: differences count less.
-_TEMPERATURE = 1.5
+_TEMPERATURE = 1.4
 # Power-law flanks come with a sharp top. To show one that is not there errs about twice as far as to round off one
 # that is, so it has to be earned by this much deviance.
-_SHARPNESS = 3.5
+_SHARPNESS = 4.0
 _MOST_SHAPED = 5
-_NEGLIGIBLE, _HOPELESS = 0.03, 1e-9
-_OPEN_MIND = 0.07
+_NEGLIGIBLE, _HOPELESS = 0.02, 1e-9
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -39,14 +38,14 @@ class Blend:
 
 def blend(free: list[FreeForm], shaped: list[Shaped], s: Vector, measured: slice, signed: bool) -> Blend:
     """`measured` picks the nodes of `s` that lie in the window."""
-    free, shaped = sorted(free, key=_deviance), sorted(shaped, key=_deviance)[:_MOST_SHAPED]
-    least = min(_deviance(fit) for fit in (free[0], *shaped[:1]))
+    shaped = sorted(shaped, key=_deviance)[:_MOST_SHAPED]
+    least = min(_deviance(fit) for fit in (*free, *shaped[:1]))
 
     def odds_of(fit: FreeForm | Shaped) -> float:
         return math.exp((least - _deviance(fit)) / (2 * _TEMPERATURE))
 
-    # The best of each kind is kept even at long odds: the one for the band, the other to tell peaks apart.
-    free = [fit for fit in free if fit is free[0] or odds_of(fit) > _NEGLIGIBLE]
+    free = [fit for fit in free if odds_of(fit) > _NEGLIGIBLE]
+    # The best sum of peaks is kept even at long odds, to tell overlapping peaks apart.
     shaped = [fit for fit in shaped if odds_of(fit) > (_HOPELESS if fit is shaped[0] else _NEGLIGIBLE)]
     variants = [*(from_free_form(fit, s, signed) for fit in free), *(from_shaped(fit, s) for fit in shaped)]
     odds = np.array([*map(odds_of, free), *map(odds_of, shaped)])
@@ -55,15 +54,11 @@ def blend(free: list[FreeForm], shaped: list[Shaped], s: Vector, measured: slice
     weights = _median_weights(gammas[:, measured].copy(), variances[:, measured].sum(axis=1), odds)
     gamma = combine(gammas, weights)
 
-    # The true shape may be of none of the families: the free form keeps a say in the doubt, which fades only slowly.
-    doubt = weights.copy()
-    doubt[0] += _OPEN_MIND * odds[0] ** 0.3
-    doubt /= doubt.sum()
     apart = gammas - gamma
     root = np.hstack(
         [
             math.sqrt(share) * np.column_stack((variant.root, coarsen(offset, STRIDE)))
-            for share, variant, offset in zip(doubt, variants, apart, strict=True)
+            for share, variant, offset in zip(weights, variants, apart, strict=True)
             if share > 1e-4
         ]
     )
@@ -72,7 +67,7 @@ def blend(free: list[FreeForm], shaped: list[Shaped], s: Vector, measured: slice
         weights=weights,
         gamma=gamma,
         # The mean of the standard deviations: a rare wide fit hardly moves a quantile, but would swamp a variance.
-        spread=combine(np.sqrt(variances + apart**2), doubt),
+        spread=combine(np.sqrt(variances + apart**2), weights),
         covariance=products(root, root, True),
         components=variants[len(free)].components if shaped else None,
     )

@@ -35,14 +35,15 @@ _MOST_STEPS = 40
 @dataclass(frozen=True)
 class Prior:
     """`order` is that of the differences. The local variance follows the overall one as if that were `uniformity`
-    observations."""
+    observations. `odds` are those that this prior starts with."""
 
     order: int
     uniformity: float
+    odds: float
 
 
 # Straight flanks that meet in a sharp top, as ln γ of an RQ element has; and parabolas, as of a log-normal.
-POINTED, ROUNDED = Prior(2, 1.5), Prior(3, 10.0)
+POINTED, ROUNDED = Prior(2, 1.5, 2.0), Prior(3, 10.0, 1.0)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -203,7 +204,7 @@ class FreeFormFitter:
         known = determined[order:n]
         deviance += _occam(_ROUGHNESS * unit / roughness, known.sum(), _ROUGHNESS_WEIGHT)
         local = _occam(stiffness[order:n] * roughness, (reach + 1) * local_mean(known, reach), prior.uniformity)
-        deviance += local / (reach + 1)
+        deviance += local / (reach + 1) - 2 * math.log(prior.odds)
         x, slope = _link(v, self.level, self.signed)
         return FreeForm(
             prior=prior,

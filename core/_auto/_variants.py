@@ -116,6 +116,7 @@ def from_shaped(fit: Shaped, s: Vector) -> Variant:
         slope = math.log((abs(curve[1]) + 1e-300) / (abs(curve[0]) + 1e-300)) / step
         below += sign * max(min(abs(curve[0]) / max(slope, 1e-9), math.exp(peak[0]) - abs(area)), 0)
     sizes = areas[:, None] * fit.root[:-SERIES:PARAMETERS]
+    errors = np.sqrt((fit.root[:-SERIES] ** 2).sum(axis=1)).reshape(-1, PARAMETERS)
 
     def relaxation(omega: Vector) -> ComplexVector:
         out, log_omega = np.zeros((len(parts), PARAMETERS, 2 * len(omega))), np.log(omega)
@@ -131,5 +132,5 @@ def from_shaped(fit: Shaped, s: Vector) -> Variant:
         below=below,
         freedom=sum(3 + family % 2 for family in fit.families) + np.count_nonzero(fit.series),
         relaxation=relaxation,
-        components=Components(curves=curves, covariance=products(sizes, sizes, True)),
+        components=Components(curves=curves, covariance=products(sizes, sizes, True), errors=errors[:, 1:3]),
     )
