@@ -6,10 +6,11 @@ from typing import get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._discretization import SystemName, discretize, kernel_matrix, stack
+from ._discretization import discretize, kernel_matrix, stack
 from ._errors import InputError
 from ._estimate import Estimate
 from ._operators import checked_system
+from ._options import SystemName
 from ._periodogram import cumulative_periodogram, ks_bound
 from ._records import Matrix, Vector
 from ._result import Diagnostics

@@ -10,16 +10,14 @@ The four quadratures are those of Hansen, Hogue, Sander, Renaut and Popat (arXiv
 """
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._errors import InputError
-from ._options import Quadrature
+from ._options import Quadrature, SystemName
 from ._records import ComplexVector, Matrix, Vector
-
-SystemName = Literal["A1", "A2", "A3", "A4"]
 
 
 def paper_omega(count: int = 65) -> Vector:

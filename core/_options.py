@@ -17,6 +17,7 @@ else:
     MethodName, SolverName, RuleName = (Literal[tuple(registry)] for registry in (METHODS, SOLVERS, RULES))
 
 Quadrature = Literal["trapezoid-t", "trapezoid-s", "full-ends", "analytic-tails"]
+SystemName = Literal["A1", "A2", "A3", "A4"]
 Positive = Annotated[float, Field(ge=1e-30, le=1e30)]
 Order = Annotated[int, Field(ge=0, le=2)]
 

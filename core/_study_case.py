@@ -10,8 +10,9 @@ from ._errors import InputError
 from ._models import Mixture
 from ._noise import add_noise
 from ._operators import difference_operator
+from ._options import SystemName
 from ._records import ComplexVector, Matrix, Vector
-from ._study_settings import Cell, Combination, StudySettings, SystemName
+from ._study_settings import Cell, Combination, StudySettings
 from ._tikhonov_design import lambda_grid, noise_sizes, series_columns
 
 

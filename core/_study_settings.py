@@ -10,7 +10,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 
 from ._errors import InputError
 from ._models import PAPER_SETS, Mixture, PaperSetName
-from ._options import Options, Order, Positive, Quadrature, RuleName, SolverName, as_input_error
+from ._options import Options, Order, Positive, Quadrature, RuleName, SolverName, SystemName, as_input_error
 from ._registry import RULES, SOLVERS
 from ._settings import MOST_NODES, check_ranges, tau_grid
 
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
 Frequency = Annotated[float, Field(ge=1e-15, le=1e18)]
 Bounded = Annotated[float, Field(ge=-1e60, le=1e60)]
-SystemName = Literal["A1", "A2", "A3", "A4"]
 
 _MOST_POINTS = 10_000
 _MOST_COMBINATIONS = 2000
