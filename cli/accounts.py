@@ -20,7 +20,6 @@ commands.add_typer(projects, name="project", help="Shared projects and their mem
 commands.add_typer(tokens, name="token", help="Make, list and revoke tokens.", rich_help_panel="Administer")
 
 
-
 @contextmanager
 def _transaction(data_dir: Path | None) -> Iterator["sa.Connection"]:
     with opened(configuration(data_dir)) as database, database.write() as connection:
