@@ -14,8 +14,8 @@ from pydantic import Field
 
 from drtlab.core._errors import InputError
 from drtlab.core._options import Options
-from drtlab.core._records import Vector, to_json
-from drtlab.core._result import Level, Result
+from drtlab.core._records import Vector, from_document, to_json
+from drtlab.core._result import Level, Reason, Result
 from drtlab.jobs.documents import Document, Tag
 from drtlab.jobs.registry import KINDS
 from drtlab.jobs.views import describe
@@ -42,7 +42,7 @@ _MOST_OVERLAID = 30
 # The longer a series, the coarser its common grid, so that the answer stays at a few megabytes.
 _GAMMA_VALUES, _FEWEST_NODES, _MOST_NODES = 300_000, 120, 400
 _SIGNIFICANT_DIGITS = 5
-_IMPEDANCE = ("z_real", "z_imag", "fit_real", "fit_imag")
+_IMPEDANCE = ("frequency", "z_real", "z_imag", "fit_real", "fit_imag")
 
 
 class _Jobs(Options):
@@ -76,7 +76,7 @@ class SeriesSpectrum:
 
     `metadata` joins the file's and the caller's. `position` is its entry `along` if that is a quantity, and else the
     spectrum's number. `gamma` is on the series' `tau`, and null past the spectrum's own grid. At most 30 spectra,
-    evenly spread, have `impedance`.
+    evenly spread, have `impedance`. `reason` is the gravest behind a verdict that is not good.
     """
 
     job: str
@@ -85,6 +85,7 @@ class SeriesSpectrum:
     metadata: Document
     position: float | None
     verdict: Level | None = None
+    reason: Reason | None = None
     unit: str | None = None
     r0: float | None = None
     r_pol: float | None = None
@@ -210,7 +211,10 @@ def _slim(item: Document) -> Document:
     slim = {name: item[name] for name in kept if name in item}
     if succeeded(item):
         slim |= {name: np.array(item[name], dtype=float) for name in ("tau", "gamma")}
-        slim |= {"peaks": peaks(item), "verdict": item.get("verdict", {}).get("level")}
+        verdict = item.get("verdict", {})
+        grave = (each for each in verdict.get("reasons", ()) if each["level"] == verdict["level"] != "good")
+        slim |= {"peaks": peaks(item), "verdict": verdict.get("level")}
+        slim["reason"] = next((from_document(Reason, each) for each in grave), None)
     return slim
 
 
@@ -228,7 +232,7 @@ def _series(joined: _Joined, along: str | None) -> Series:
         numbers: Document = {}
         if succeeded(item):
             gamma = np.interp(np.log(tau), np.log(item["tau"]), item["gamma"], np.nan, np.nan)
-            numbers = {name: item[name] for name in ("verdict", "unit", "r0", "r_pol", "misfit", "window")}
+            numbers = {name: item[name] for name in ("verdict", "reason", "unit", "r0", "r_pol", "misfit", "window")}
             numbers |= {"peak_count": len(item["peaks"]), "gamma": _rounded(gamma)}
         if item["index"] in overlaid:
             numbers["impedance"] = _impedance(job_numbers[item["job"]], item["index_in_job"])
@@ -255,4 +259,4 @@ def _impedance(job_number: int, index: int) -> SeriesImpedance:
         item = orjson.loads(results.read_result(connection, job_number, index))
     order = np.argsort(item["frequency"], kind="stable")
     order = order[~np.isin(order, item["excluded"])]
-    return SeriesImpedance(**{name: np.array(item[name], dtype=float)[order] for name in ("frequency", *_IMPEDANCE)})
+    return SeriesImpedance(**{name: np.array(item[name], dtype=float)[order] for name in _IMPEDANCE})

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from support.browser import NARROW, button, card, open_job, overflow, unfold
-from support.posting import SMALL_STUDY, results, run, spectra_body, spectrum_body, spectrum_csv
+from support.browser import NARROW, button, card, exact_spectra, open_job, overflow, unfold
+from support.posting import SMALL_STUDY, results, run, spectra_body, spectrum_csv
 
 
 def ranges(chart):
@@ -45,6 +45,15 @@ def test_the_pointer_reads_values_and_zooms(page, api):
     area.dblclick()
     expect(button(drt, "Show all")).to_be_hidden()
     assert ranges(drt) == whole
+
+
+def test_a_log_scale_shows_a_peak_that_a_tall_one_hides(page, api):
+    job = run(api, json=exact_spectra(lambda s: 1 + 2 / (1 + (s * 1e-4) ** 0.9) + 900 / (1 + s**0.95)))
+    small, *_, tall = (np.log10(peak["height"]) for peak in results(api, job)[0]["peaks"])
+    open_job(page, job)
+    page.get_by_role("radio", name="Log").check()
+    card(page, "DRT").locator(".uplot").wait_for()
+    assert np.ptp(ranges(card(page, "DRT"))["y"]) > tall - small + 1
 
 
 def test_nyquist_axes_stay_equal(page, api):
@@ -115,10 +124,7 @@ def test_every_view_fits_a_phone_and_names_its_controls(page, api):
 
 @pytest.mark.parametrize("impedance", [lambda s: 5 + 0 * s, lambda s: 1e9 / s], ids=["resistor", "capacitor"])
 def test_a_spectrum_with_no_arc_is_drawn(page, api, impedance):
-    frequency = np.array(spectrum_body()["frequency"])
-    z = impedance(2j * np.pi * frequency)
-    spectrum = {"frequency": frequency.tolist(), "z_real": z.real.tolist(), "z_imag": z.imag.tolist()}
-    job = run(api, json={"spectra": [spectrum] * 2})
+    job = run(api, json=exact_spectra(impedance, count=2))
     for address, charts in ((f"{job['id']}/1", "Bode"), (job["id"], "Map")):
         page.goto(f"/#/jobs/{address}")
         expect(card(page, charts).locator(".uplot canvas").first).to_be_visible()

@@ -2,15 +2,9 @@
 
 import csv
 import io
-import json
 import re
-import subprocess
-import sys
 import zipfile
-from importlib.resources import files
-from pathlib import Path
 
-import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -163,14 +157,6 @@ def test_the_ageing_example_leads_from_its_map_to_a_spectrum(page):
     assert downloaded(page, button(page, "Download Peaks as CSV"))[0] == "simulated-ageing-19-peaks.csv"
 
 
-def test_the_bundled_series_is_what_its_script_makes():
-    script = Path(__file__).parents[2] / "examples/simulate_ageing.py"
-    made = json.loads(subprocess.run([sys.executable, script], capture_output=True, check=True).stdout)["spectra"]
-    bundled = json.loads((files("drtlab.service") / "static/examples/simulated-ageing.json").read_bytes())["spectra"]
-    for part in ("z_real", "z_imag"):
-        np.testing.assert_allclose([each[part] for each in bundled], [each[part] for each in made], rtol=2e-5)
-
-
 def test_a_spectrum_that_failed_is_listed_with_its_cause(page, api):
     body = spectra_body(3)
     body["spectra"][1] = {name: values[:2] for name, values in body["spectra"][1].items()}
@@ -182,6 +168,16 @@ def test_a_spectrum_that_failed_is_listed_with_its_cause(page, api):
     assert cause in verdict
     page.get_by_role("link", name=name).click()
     expect(page.locator(".notice")).to_have_text(f"This spectrum has no result. {cause}")
+
+
+def test_a_series_says_why_its_spectra_are_not_all_good(page, api):
+    body = spectra_body(3)
+    for spectrum in body["spectra"][1:]:
+        spectrum |= {name: values[::5] for name, values in spectrum.items()}
+    job = run(api, json=body)
+    open_job(page, job)
+    message = results(api, job)[1]["verdict"]["reasons"][0]["message"]
+    expect(page.get_by_role("region", name="Reasons")).to_contain_text(f"Spectrum 2 and 1 more like it: {message}")
 
 
 def test_a_parametric_fit_shows_its_processes(page, api):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from support.browser import button, card, cells, open_job, shown_job, unfold
+from support.browser import button, card, cells, exact_spectra, open_job, shown_job, unfold
 from support.posting import SMALL_STUDY, ended, results, run, spectrum_csv
 
 
@@ -50,7 +50,7 @@ def test_a_long_job_shows_its_progress_and_can_be_cancelled(page, api):
         api.post(f"/jobs/{job['id']}/cancel")
 
 
-def test_a_job_is_run_again_with_other_settings_and_replayed(page, api):
+def test_a_job_is_run_again_with_other_settings_replayed_and_deleted(page, api):
     first = run(api, content=spectrum_csv(), params={"f_max": 5e4})
     open_job(page, first)
     button(page, "Run again…").click()
@@ -72,6 +72,24 @@ def test_a_job_is_run_again_with_other_settings_and_replayed(page, api):
     unfold(page, "More")
     page.get_by_role("button", name="Replay").click()
     expect(page.locator(".notice")).to_contain_text("The numbers are identical")
+
+    replay = shown_job(page, api, after=second)
+    unfold(page, "More")
+    page.get_by_role("button", name="Delete").click()
+    button(page.get_by_role("dialog"), "Delete").click()
+    expect(page.locator("tbody small")).to_have_text([re.compile("rule: lcurve"), "f_max: 50000"])
+    assert api.get(f"/jobs/{replay['id']}").status_code == 404
+
+
+def test_the_verdicts_advice_leads_to_its_setting(page, api):
+    first = run(api, json=exact_spectra(lambda s: 10 + 50 / (1 + (s * 1e-3) ** 0.9) - 20 / (1 + s**0.9)))
+    open_job(page, first)
+    button(page, "signed").click()
+    expect(page.get_by_role("checkbox", name="Signed")).to_be_focused()
+    button(page, "Cancel").click()
+    button(page, "Run again with negative γ allowed").click()
+    assert shown_job(page, api, after=first)["provenance"]["settings"]["signed"]
+    assert cells(card(page, "Peaks"))[-1][3].startswith("−")
 
 
 def test_a_point_is_left_out_by_picking_it(page, api):

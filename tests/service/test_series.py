@@ -1,7 +1,11 @@
 import csv
 import io
 import json
+import subprocess
+import sys
 import zipfile
+from importlib.resources import files
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -127,3 +131,11 @@ def test_a_series_is_bounded_and_waits_for_its_jobs(served, tmp_path, path):
     headers = {"Authorization": f"Bearer {served.token}"}
     answer = create_app(config).test_client().get(f"/api/v1{path}?job={job['id']}", headers=headers)
     assert (answer.status_code, answer.json["cause"]) == (422, "Too many spectra: 3, where the limit is 2.")
+
+
+def test_the_bundled_series_is_what_its_script_makes():
+    script = Path(__file__).parents[2] / "examples/simulate_ageing.py"
+    made = json.loads(subprocess.run([sys.executable, script], capture_output=True, check=True).stdout)["spectra"]
+    bundled = json.loads((files("drtlab.service") / "static/examples/simulated-ageing.json").read_bytes())["spectra"]
+    for part in ("z_real", "z_imag"):
+        np.testing.assert_allclose([each[part] for each in bundled], [each[part] for each in made], rtol=2e-5)

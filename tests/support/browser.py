@@ -5,6 +5,7 @@ import re
 import shutil
 from contextlib import contextmanager
 
+import numpy as np
 from playwright.sync_api import sync_playwright
 
 MISSING = "No browser: install Chromium (`apt install chromium`), or set DRTLAB_CHROMIUM to the path of one."
@@ -105,3 +106,12 @@ def downloaded(page, control):
     with page.expect_download() as started:
         control.click()
     return started.value.suggested_filename, started.value.path().read_bytes()
+
+
+def exact_spectra(impedance, count=1):
+    """A request body, from Z as a function of iω."""
+    frequency = np.logspace(5, -2, 57)
+    z = impedance(2j * np.pi * frequency)
+    return {
+        "spectra": [{"frequency": frequency.tolist(), "z_real": z.real.tolist(), "z_imag": z.imag.tolist()}] * count
+    }

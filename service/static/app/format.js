@@ -20,7 +20,7 @@ export function number(value, digits = 3) {
     .toExponential(digits - 1)
     .split("e")
     .map(Number);
-  if (exponent < -4 || exponent > 5) return `${withMinus(mantissa.toFixed(digits - 1))}×${powerOfTen(exponent)}`;
+  if (exponent < -3 || exponent > 5) return `${withMinus(mantissa.toFixed(digits - 1))}×${powerOfTen(exponent)}`;
   return withMinus(value.toFixed(Math.max(digits - 1 - exponent, 0)));
 }
 

@@ -57,14 +57,21 @@ export function form(content, submitLabel, action, ...otherButtons) {
   return element;
 }
 
-/** Marks and unfolds the control for a problem's `field`, which may be a path such as settings.noise[0]. */
+/** The name with which a problem's `field` begins, which may be a path such as settings.noise[0]. */
+export const fieldName = (field) => field?.replace(/^(settings|read_options)\./, "").match(/^\w+/)?.[0];
+
+/** The control of the field `name`, with the folds around it opened. */
+export function unfoldTo(container, name) {
+  const control = name && container.querySelector(`[data-field=${CSS.escape(name)}] :is(input, select)`);
+  for (let fold = control; (fold = fold?.parentElement?.closest("details"));) fold.open = true;
+  return control;
+}
+
+/** Marks the control for a problem's `field` as the one at fault. */
 export function pointAt(container, field) {
   for (const marked of container.querySelectorAll("[aria-invalid]")) marked.ariaInvalid = null;
-  const name = field?.replace(/^(settings|read_options)\./, "").match(/^\w+/)?.[0];
-  const control = name && container.querySelector(`[data-field=${CSS.escape(name)}] :is(input, select, textarea)`);
-  if (!control) return null;
-  control.ariaInvalid = "true";
-  for (let fold = control; (fold = fold.parentElement.closest("details"));) fold.open = true;
+  const control = unfoldTo(container, fieldName(field));
+  if (control) control.ariaInvalid = "true";
   return control;
 }
 
@@ -151,7 +158,7 @@ export function pageHead(title, subtitle, actions) {
 }
 
 /** `columns` are [header, cell of a row, class] triples. */
-export const tableRow = (columns, row, place) =>
+const tableRow = (columns, row, place) =>
   h(
     "tr",
     columns.map(([, cell, style]) => h("td", { class: style }, cell(row, place))),

@@ -8,7 +8,7 @@
 import { INK, SHADE } from "./colors.js";
 
 export const SHAPES = ["circle", "square", "triangle", "diamond", "wedge", "plus", "cross"];
-export const LABEL_FONT = "600 12px system-ui, sans-serif";
+const LABEL_FONT = "600 12px system-ui, sans-serif";
 
 const OUTLINES = {
   square: "-.9,-.9 .9,-.9 .9,.9 -.9,.9",

@@ -3,7 +3,6 @@
 import { sentence } from "../app/format.js";
 
 const LABELS = {
-  signed: "Allow negative γ",
   f_min: "Lowest frequency (Hz)",
   f_max: "Highest frequency (Hz)",
   exclude: "Points to leave out",

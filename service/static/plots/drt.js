@@ -61,17 +61,38 @@ export function gammaLimits({ tau, gamma, gamma_low: low = [], gamma_high: high 
   return [least, Math.max(most, 1e-4 * (Math.abs(r0) + Math.abs(r_pol)) || 1)];
 }
 
-export function drtChart(result) {
+/** Whether a tail or a tall peak may hide the rest on a linear scale. */
+export function needsLogScale(result) {
+  const [least, most] = gammaLimits(result);
+  const isHidden = (peak) => peak.at_edge || result.gamma[nodeOf(result, peak)] < 0.08 * most;
+  return least > -0.01 * most && namedPeaks(result).some(isHidden);
+}
+
+const nodeOf = ({ tau }, peak) => tau.findLastIndex((each, at) => at === 0 || each <= peak.tau);
+
+/** From well below the lowest peak, and four decades at least. */
+function logRange(result) {
+  const most = extent(result.gamma)[1];
+  const heights = namedPeaks(result).map((peak) => result.gamma[nodeOf(result, peak)]);
+  return [Math.min(1e-4 * most, ...heights.filter((height) => height > 0).map((height) => height / 30)), 4 * most];
+}
+
+export function drtChart(result, isLog) {
   const { tau, gamma, gamma_low: low, gamma_high: high, unit } = result;
   const scale = unitFor(gammaLimits(result), unit);
   const [least, most] = scale.of(gammaLimits(result));
   const peaks = namedPeaks(result);
   const room = 0.12 * (most - least);
+  const hasLoop = peaks.some((peak) => peak.resistance < 0);
+  const range = isLog ? scale.of(logRange(result)) : [least - (hasLoop ? room : room / 6), most + room];
+  // Zero has no place on a log scale, so it is drawn just out of sight.
+  const plotted = (values) => scale.of(values).map((value) => (isLog ? Math.max(value, range[0] / 2) : value));
   const x = onAxis(tau);
-  const nodeOf = (peak) => tau.findLastIndex((each, at) => at === 0 || each <= peak.tau);
+
   const label = (peak) => {
     const below = peak.resistance < 0;
-    const around = scale.of(((below ? low : high) ?? gamma).slice(Math.max(nodeOf(peak) - 1, 0), nodeOf(peak) + 3));
+    const node = nodeOf(result, peak);
+    const around = plotted(((below ? low : high) ?? gamma).slice(Math.max(node - 1, 0), node + 3));
     const within = Math.min(Math.max(peak.tau, tau[0]), tau.at(-1));
     return { x: onAxis([within])[0], y: extent(around)[below ? 0 : 1], text: peak.name, below };
   };
@@ -83,18 +104,18 @@ export function drtChart(result) {
       .filter((peak) => Math.abs(Math.log10(peak.tau / tau[at])) < 0.2)
       .map((peak) => `${peak.name}: R = ${withError(peak.resistance, peak.resistance_error, unit)}`),
   ];
-  const hasLoop = peaks.some((peak) => peak.resistance < 0);
+
   return chart({
     label: "The distribution of relaxation times",
     height: 340,
     byX: true,
     x: drtAxis(tau),
-    y: { label: `γ (${scale.unit})`, range: [least - (hasLoop ? room : room / 6), most + room] },
+    y: { label: `γ (${scale.unit})`, log: isLog, range },
     layers: [
       shadeOutside(onAxis(result.window), "Not measured"),
       rule({ y: 0 }),
-      low && band({ x, low: scale.of(low), high: scale.of(high), color: `${BLUE}38`, name: "95 % band" }),
-      curve({ x, y: scale.of(gamma), color: BLUE, width: 2, name: "γ", tip }),
+      low && band({ x, low: plotted(low), high: plotted(high), color: `${BLUE}38`, name: "95 % band" }),
+      curve({ x, y: plotted(gamma), color: BLUE, width: 2, name: "γ", tip }),
       labels(peaks.map(label)),
     ].filter(Boolean),
   });

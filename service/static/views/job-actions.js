@@ -4,7 +4,7 @@ import { go, jobAddress } from "../app/addresses.js";
 import { api, hasEnded, session } from "../app/api.js";
 import { kindNamed, schemaNamed } from "../app/catalog.js";
 import { h } from "../app/dom.js";
-import { button, confirmThen, dialog, fold, form, menu } from "../app/widgets.js";
+import { button, confirmThen, dialog, fold, form, menu, unfoldTo } from "../app/widgets.js";
 import { chosenSettings, settingsForm } from "../forms/settings.js";
 import { menuEntry } from "./downloads.js";
 import { jobName } from "./job-parts.js";
@@ -24,7 +24,8 @@ function givenSettings({ kind, provenance }) {
 export const rerunWith = (job, changes, index) =>
   startFrom(job, "rerun", { settings: { ...givenSettings(job), ...changes } }, index);
 
-export function askToRerun(job, index, { aboutReading = false } = {}) {
+/** The keyboard starts on the setting or reading option `field`, if one is given. */
+export function askToRerun(job, index, field) {
   const kind = kindNamed(job.kind);
   const given = givenSettings(job);
   const settings = settingsForm(kind.settings, { given, omit: given.cell ? FROM_THE_CELL : ["cell"] });
@@ -33,12 +34,14 @@ export function askToRerun(job, index, { aboutReading = false } = {}) {
     settingsForm(schemaNamed("ReadOptions"), { given: job.provenance.read_options, first: () => true });
   const rerun = () =>
     startFrom(job, "rerun", { settings: settings.read(), read_options: reading ? reading.read() : null }, index);
-  const content = aboutReading
-    ? [reading.element, fold("Settings", settings.element)]
-    : [settings.element, reading && fold("How to read the file", reading.element)];
+  const content =
+    field in schemaNamed("ReadOptions").properties
+      ? [reading.element, fold("Settings", settings.element)]
+      : [settings.element, reading && fold("How to read the file", reading.element)];
   dialog("Run again with other settings", (cancel) =>
     form([h("p.note", "This makes a new job, and the present one stays."), content], "Run", rerun, cancel),
   );
+  unfoldTo(document.querySelector("dialog[open]"), field)?.focus();
 }
 
 function askForStudy(job, result) {

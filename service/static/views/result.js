@@ -3,59 +3,15 @@
 import { session } from "../app/api.js";
 import { fill, h } from "../app/dom.js";
 import { count, derivedUnits, number, percent, quantity, sentence, withError } from "../app/format.js";
-import { button, card, facts, fold, table } from "../app/widgets.js";
+import { button, card, facts, fold, segments, table } from "../app/widgets.js";
 import { diagnosticCharts } from "../plots/diagnostics.js";
-import { axisChooser, drtChart, namedPeaks } from "../plots/drt.js";
+import { axisChooser, drtChart, namedPeaks, needsLogScale } from "../plots/drt.js";
 import { bodeCharts, nyquistChart, residualCharts } from "../plots/impedance.js";
 import { exportLinks } from "./downloads.js";
 import { askToRerun, rerunWith } from "./job-actions.js";
-import { sign } from "./job-parts.js";
+import { verdictBox } from "./verdict.js";
 
 const symbol = (letter, subscript) => h("span", letter, h("sub", subscript));
-
-/** A fit has no verdict of its own, only warnings. */
-function fitVerdict({ converged, warnings, notes, processes, settings, misfit }) {
-  const reasons = warnings
-    .filter((warning) => !notes.includes(warning))
-    .map((message) => ({ level: "caution", message }));
-  const model = settings.model === "rq" ? "RQ" : settings.model;
-  return {
-    level: converged ? (reasons.length ? "caution" : "done") : "poor",
-    title: converged ? "Converged" : "Not converged",
-    summary: `${count(processes.length, `${model} process`, `${model} processes`)}, with a misfit of ${percent(misfit, 2)}.`,
-    reasons,
-  };
-}
-
-function verdictBox(job, result, index) {
-  const { level, title = sentence(level), summary, reasons } = result.verdict ?? fitVerdict(result);
-  const mayRerun = !session.me.project;
-  const reason = ({ level: own, message, remedy }) => {
-    const suggestsSigned = mayRerun && result.settings.signed === false && /\bsigned\b/.test(remedy);
-    const mend =
-      suggestsSigned &&
-      button("Run again with negative γ allowed", () => rerunWith(job, { signed: true }, index), { class: "link" });
-    return h(
-      "li",
-      sign(own),
-      h("span", !summary.includes(message) && `${message} `, remedy && h("span.remedy", remedy), " ", mend),
-    );
-  };
-  const readAnew =
-    mayRerun && button("Read it differently…", () => askToRerun(job, index, { aboutReading: true }), { class: "link" });
-  return h(
-    `section.verdict.${level}`,
-    { "aria-label": "Verdict" },
-    h(
-      "p.finding",
-      sign(level),
-      h("span", h("strong", `${title}. `), summary.replace(new RegExp(`^${title}[.:] `), "")),
-    ),
-    reasons.length > 0 && h("ul", reasons.map(reason)),
-    result.notes.length > 0 &&
-      h("p.reading", h("strong", "On reading the file: "), result.notes.join(" "), " ", readAnew),
-  );
-}
 
 function keyNumbers(result) {
   const { unit, kramers_kronig: test, outliers = [], excluded, frequency } = result;
@@ -85,7 +41,7 @@ function peakTable(result) {
   const columns = [
     [isFit ? "Process" : "Peak", (peak) => h("strong", peak.name)],
     column("Time constant τ", "tau", "s"),
-    column("Frequency", "frequency", "Hz", "number minor"),
+    column("Frequency", "frequency", "Hz", "number wide-only"),
     column("Resistance", "resistance", result.unit),
     column("Capacitance", "capacitance", derivedUnits(result.unit).C),
     isFit ? column(`Shape ${result.settings.model === "rq" ? "β" : "σ"}`, "shape") : column("Width (decades)", "width"),
@@ -109,7 +65,8 @@ function nyquistWithMarking(job, result) {
   };
   const toggle = (at) => {
     // A point outside the chosen range of frequencies can only come back with a wider range.
-    if (result.excluded.includes(at) && !result.settings.exclude.includes(at)) return askToRerun(job);
+    if (result.excluded.includes(at) && !result.settings.exclude.includes(at))
+      return askToRerun(job, null, result.frequency[at] < result.settings.f_min ? "f_min" : "f_max");
     marked.delete(at) || marked.add(at);
     plot.repaint();
     fill(
@@ -154,19 +111,29 @@ export function resultContent({ job, result, source, index }) {
   if (result.error)
     return job.error !== result.error && h("p.notice.poor", h("strong", "This spectrum has no result. "), result.error);
   const plot = (title, content, exported, tool) => card(title, content, [tool, exportLinks(source, title, exported)]);
-  const drt = h("div", drtChart(result));
+  const drt = h("div");
+  let isLog = false;
+  const drawDrt = () => fill(drt, drtChart(result, isLog));
+  const scaleChooser = segments(
+    "Scale of γ",
+    [
+      [false, "Linear"],
+      [true, "Log"],
+    ],
+    isLog,
+    (chosen) => {
+      isLog = chosen;
+      drawDrt();
+    },
+  );
+  drawDrt();
   const peaks = result.peaks ? "peaks" : "processes";
   return [
     verdictBox(job, result, index),
     keyNumbers(result),
     h(
       "div.grid.uneven",
-      plot(
-        "DRT",
-        drt,
-        { figure: "drt", table: "drt" },
-        axisChooser(() => fill(drt, drtChart(result))),
-      ),
+      plot("DRT", drt, { figure: "drt", table: "drt" }, [needsLogScale(result) && scaleChooser, axisChooser(drawDrt)]),
       plot("Nyquist", nyquistWithMarking(job, result), { figure: "nyquist", table: "fit" }),
     ),
     plot(sentence(peaks), peakTable(result), { table: peaks }),

@@ -4,12 +4,13 @@ import { currentAddress, jobAddress, rememberQuery } from "../app/addresses.js";
 import { api, pause } from "../app/api.js";
 import { fill, h, refill } from "../app/dom.js";
 import { NONE, anything, count, percent, quantity, spectra } from "../app/format.js";
+import { groupBy } from "../app/lists.js";
 import { card, labelled, loading, pageHead, pagedTable, problemText, segments, select, toast } from "../app/widgets.js";
 import { PALETTE } from "../charts/colors.js";
 import { axisChooser } from "../plots/drt.js";
 import { SeriesPlots } from "../plots/series.js";
 import { downloadMenu, exportLinks } from "./downloads.js";
-import { badge } from "./job-parts.js";
+import { badge, sign } from "./job-parts.js";
 
 // In the address, this stands for the choice of no metadata, since no choice at all is left to `likelyAlong`.
 const IN_ORDER = "-";
@@ -17,6 +18,7 @@ const LIKELY = [/^temperature/i, /^(soc|state.of.charge)/i, /^cycle/i];
 // A few spectra are best told apart by name, and many by a number.
 const LIKELY_FOR_FEW = [/^file$/, /^label$/];
 const LIKELY_FOR_MANY = [/^number in name$/, /^hours since first$/];
+const MOST_REASONS = 4;
 const LEVELS = ["good", "caution", "poor", "done", "failed"];
 
 const levelOf = (spectrum) => (spectrum.error ? "failed" : (spectrum.verdict ?? "done"));
@@ -117,6 +119,32 @@ function tally({ spectra: all }) {
   return h("div.actions", { role: "group", "aria-label": "Verdicts" }, h("strong", spectra(all.length)), badges);
 }
 
+/** Why not all are good: each kind of reason once, in the words of the first spectrum that has it. */
+function reasonBox(series) {
+  const groups = groupBy(
+    series.spectra.filter((each) => each.reason),
+    ({ reason }) => `${reason.level} ${reason.code}`,
+  );
+  groups.sort((a, b) => LEVELS.indexOf(b[0].verdict) - LEVELS.indexOf(a[0].verdict) || b.length - a.length);
+  const line = (group) => {
+    const [{ reason, job, index }] = group;
+    const link = h("a", { href: jobAddress(job, index) }, `Spectrum ${series.spectra.indexOf(group[0]) + 1}`);
+    return h(
+      "li",
+      sign(reason.level),
+      h("span", link, group.length > 1 && ` and ${group.length - 1} more like it`, `: ${reason.message}`),
+    );
+  };
+  return (
+    groups.length > 0 &&
+    h(
+      `section.verdict.${groups[0][0].verdict}`,
+      { "aria-label": "Reasons" },
+      h("ul", groups.slice(0, MOST_REASONS).map(line)),
+    )
+  );
+}
+
 export async function seriesContent({ ids, choice, source, signal }) {
   const load = (along) => api("GET", "/series", { query: { job: ids, along: alongOf({ along }) }, signal });
   let series = await load(choice.along);
@@ -162,7 +190,7 @@ export async function seriesContent({ ids, choice, source, signal }) {
     scaleChooser,
     axisChooser(draw),
   );
-  return [h("div.actions.apart", tally(series), controls), body];
+  return [h("div.actions.apart", tally(series), controls), reasonBox(series), body];
 }
 
 export async function seriesView({ root, query, signal }) {

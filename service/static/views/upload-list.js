@@ -6,7 +6,7 @@ import { fill, h, refill } from "../app/dom.js";
 import { count, quantity, spectra } from "../app/format.js";
 import { groupBy } from "../app/lists.js";
 import { forgetSettled, isSettled, retry, uploadEvents, uploads } from "../app/uploads.js";
-import { button, card, fold, form, pointAt, problemText } from "../app/widgets.js";
+import { button, card, fieldName, fold, form, pointAt, problemText } from "../app/widgets.js";
 import { settingsForm } from "../forms/settings.js";
 import { badge, jobState } from "./job-parts.js";
 
@@ -36,7 +36,7 @@ const likeness = ({ problem, kind }) =>
 
 function mendForm(upload) {
   const { problem, kind } = upload;
-  const name = problem.field?.replace(/^settings\./, "").match(/^\w+/)?.[0];
+  const name = fieldName(problem.field);
   const readSchema = schemaNamed("ReadOptions");
   const isSetting = name in kind.settings.properties;
   if (!isSetting && !(name in readSchema.properties)) {
