@@ -21,4 +21,10 @@ def hybrid_drt():
     except ImportError:
         print("hybrid-drt is left out. To compare with it: pip install -e '.[peers]'\n")
         return None
-    return cache(DRT)
+
+    @cache
+    def fitter(**options):
+        with quietly():
+            return DRT(**options)
+
+    return fitter

@@ -21,7 +21,7 @@ _MOST_ELEMENTS = 100
 def consistent_fit(omega: Vector, z: ComplexVector, weights: Vector) -> tuple[ComplexVector, int]:
     """The nearest spectrum that obeys the relations, and its number of elements. `omega` ascends."""
     start, end = -math.log(omega[-1]), -math.log(omega[0])
-    points = np.count_nonzero(weights)
+    points = int(np.count_nonzero(weights))
     most = min(max(2 * points * 3 // 4 - SERIES, 2), _MOST_ELEMENTS)
     counts = sorted({min(math.ceil(density * (end - start) / math.log(10)) + 1, most) for density in _PER_DECADE})
     data = stacked(z * weights)

@@ -103,7 +103,8 @@ def _parted(gamma: Vector, one: int, other: int) -> bool:
 
 def above_chord(values: Vector) -> Vector:
     """The height of each value above the straight line from the first to the last."""
-    return values - values[0] - (values[-1] - values[0]) / max(len(values) - 1, 1) * np.arange(len(values))
+    first, last = float(values[0]), float(values[-1])
+    return values - first - (last - first) / max(len(values) - 1, 1) * np.arange(len(values), dtype=float)
 
 
 def _top(gamma: Vector, start: int, end: int) -> int:

@@ -39,7 +39,7 @@ class Blend:
 def blend(free: list[FreeForm], shaped: list[Shaped], s: Vector, measured: slice, signed: bool) -> Blend:
     """`measured` picks the nodes of `s` that lie in the window."""
     shaped = sorted(shaped, key=_deviance)[:_MOST_SHAPED]
-    least = min(_deviance(fit) for fit in (*free, *shaped[:1]))
+    least = min([*map(_deviance, free), *map(_deviance, shaped)])
 
     def odds_of(fit: FreeForm | Shaped) -> float:
         return math.exp((least - _deviance(fit)) / (2 * _TEMPERATURE))
@@ -91,4 +91,4 @@ def _median_weights(gammas: Matrix, spreads: Vector, odds: Vector) -> Vector:
         weights = weights / weights.sum()
         overlap = times(gram, weights)
         weights = base / np.sqrt(squares - 2 * overlap + np.sum(weights * overlap) + spreads + tiny)
-    return weights / weights.sum()
+    return np.asarray(weights / weights.sum())

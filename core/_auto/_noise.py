@@ -113,12 +113,9 @@ def learn_noise(sample: Sample, weighting: NoiseModel | None) -> Noise:
     # A point must also stand out from its neighbours: a whole stretch that is off is noisy, or badly fitted.
     ratio = squares / variance
     outlier = ratio > _OUTLIER * np.maximum(local_median(ratio, 4 + m // 40) / (2 * _MEDIAN_CHI2), 1)
+    kept = np.where(outlier, 0.0, 1.0)
     if (trust[~outlier] < 0.2).any() or (trusted[outlier] > 0.05).any():
-        squares = (
-            pilot.squares(np.maximum(variance, local_median(ratio, 2) * variance / _SUSPECT), 1.0 - outlier)
-            + 0.1 * floor
-        )
-    kept = 1.0 - outlier
+        squares = pilot.squares(np.maximum(variance, local_median(ratio, 2) * variance / _SUSPECT), kept) + 0.1 * floor
     relative = kept * squares / shapes[model] / 2
     level = float(relative.sum() / kept.sum())
     profile = _profile(relative / level, kept) if weighting is None else 1.0

@@ -16,7 +16,7 @@ _ROUNDS = 2
 _SIGNIFICANCE = 2.5
 # A residual shows only the part of an error that the fit has not absorbed.
 _UNSEEN = 1.5
-_SHARED_DRIFT = 0.5
+_SHARED_DRIFT = 0.2
 
 
 def settle(problem: Problem, nodes: Vector, signed: bool) -> tuple[FreeFormFitter, FreeForm]:
@@ -56,4 +56,5 @@ def _allow_for_bias(problem: Problem, residual: ComplexVector) -> Vector:
     precision = (problem.modulus * problem.weights) ** 2
     error = np.divide(local, precision, out=np.zeros(len(local)), where=(excess > 0) & (precision > 0))
     drift = error[: max(len(error) // 3, 1)].mean()
-    return problem.weights / np.sqrt(np.maximum(1 + excess, _SHARED_DRIFT * drift * precision))
+    weights: Vector = problem.weights / np.sqrt(np.maximum(1 + excess, _SHARED_DRIFT * drift * precision))
+    return weights

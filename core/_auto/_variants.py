@@ -14,7 +14,7 @@ from .._smoothing import local_mean
 from .._voigt import SERIES, responses, unstacked
 from ._free_form import FreeForm
 from ._shaped import Shaped
-from ._shapes import PARAMETERS, add_impedance, density
+from ._shapes import LOG_NORMAL, PARAMETERS, RQ, add_impedance, density
 
 # Fine steps to one step of the free-form fit.
 STRIDE = 5
@@ -130,7 +130,7 @@ def from_shaped(fit: Shaped, s: Vector) -> Variant:
         root=root,
         series=fit.series,
         below=below,
-        freedom=sum(3 + family % 2 for family in fit.families) + np.count_nonzero(fit.series),
+        freedom=sum(3 if family in (RQ, LOG_NORMAL) else 4 for family in fit.families) + int((fit.series > 0).sum()),
         relaxation=relaxation,
         components=Components(curves=curves, covariance=products(sizes, sizes, True), errors=errors[:, 1:3]),
     )
