@@ -9,9 +9,9 @@ from matplotlib.colors import Normalize
 from scipy import ndimage
 
 from drtlab.core._diagnostics import diagnose_system
-from drtlab.core._discretization import System, SystemName, discretize, paper_omega
+from drtlab.core._discretization import System, discretize, paper_omega
 from drtlab.core._models import RQ
-from drtlab.core._options import Quadrature
+from drtlab.core._options import Quadrature, SystemName
 from drtlab.core._result import Diagnostics
 
 from .._style import BLACK, DOUBLE_COLUMN, SEQUENTIAL, new_figure, styled
