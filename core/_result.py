@@ -57,7 +57,8 @@ class Verdict:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class KramersKronig:
-    """The linear test with `elements` RC elements. Residuals and `misfit`, their RMS, are fractions of |Z|."""
+    """The linear test with `elements` RC elements. Residuals and `misfit`, their RMS, are fractions of |Z|.
+    The residuals are in the spectrum's own order, and NaN at the points that were left out."""
 
     passed: bool
     elements: int
@@ -115,9 +116,9 @@ class Result:
     `tau` ascends, in s; `gamma` is per unit ln τ, with its 95 % band. `window` is the measured range of τ = 1/ω.
     `capacitance` is None where the data shows no series capacitor. The arrays from `frequency` to `residual_imag` hold
     every point in the spectrum's own order, and `excluded` and `outliers` index them. Residuals are (data − fit)/|Z|,
-    and `misfit` is the RMS of their modulus over the points that were used. `noise` is the standard deviation of each
-    part of Z: in `unit` if `noise_model` is constant, else a fraction of |Z|. `warnings` holds the spectrum's notes and
-    the messages of the verdict's cautions.
+    and `misfit` is the RMS of their modulus without excluded points and outliers. `noise` is the typical standard
+    deviation of each part of Z: in `unit` if `noise_model` is constant, else a fraction of |Z|. `warnings` holds the
+    spectrum's notes and the messages of the verdict's cautions.
     """
 
     verdict: Verdict

@@ -11,13 +11,13 @@ from .._records import Matrix, Vector
 from .._smoothing import coarsen
 from ._free_form import FreeForm
 from ._shaped import Shaped
-from ._shapes import LOG_NORMAL
+from ._shapes import LOG_NORMAL, PLATEAU
 from ._variants import STRIDE, Variant, from_free_form, from_shaped
 
 # Laplace's approximation is good to a few units of deviance, and no family is exactly true: differences count less.
 _TEMPERATURE = 1.4
-# Power-law flanks come with a sharp top. To show one that is not there errs about twice as far as to round off one
-# that is, so it has to be earned by this much deviance.
+# Power-law flanks come with a sharp top, and a plateau with corners. To show one that is not there errs about twice as
+# far as to round off one that is, so it has to be earned by this much deviance.
 _SHARPNESS = 4.0
 _MOST_SHAPED = 5
 _NEGLIGIBLE, _HOPELESS = 0.02, 1e-9
@@ -74,7 +74,7 @@ def blend(free: list[FreeForm], shaped: list[Shaped], s: Vector, measured: slice
 
 
 def _deviance(fit: FreeForm | Shaped) -> float:
-    sharp = isinstance(fit, Shaped) and any(family < LOG_NORMAL for family in fit.families)
+    sharp = isinstance(fit, Shaped) and any(family < LOG_NORMAL or family == PLATEAU for family in fit.families)
     return fit.deviance + _SHARPNESS * sharp
 
 

@@ -19,7 +19,7 @@ from .._smoothing import local_mean, local_median
 from .._voigt import SERIES, responses, stacked, unstacked
 
 # No instrument is better than this share of |Z|, and the quadrature is no more exact.
-NOISE_FLOOR = 3e-5
+_FLOOR = 3e-5
 _STEP = 0.5
 _MARGIN = 1.5
 _MOST_ELEMENTS = 100
@@ -28,6 +28,8 @@ _SUSPECT = 9.0
 _OUTLIER = 25.0
 _MEDIAN_CHI2 = 2 * math.log(2)
 _ROUNDS = 8
+# The fall in deviance for which the noise may vary along the frequency.
+_CLEAR_GAIN = 6.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -58,8 +60,11 @@ def _ridge(rows: Matrix, data: Vector, weights: Vector, prior: Vector) -> tuple[
         precision[j, j] += 1
     root, _ = inverse_root(precision)
     x = times(root, combine(root, pull))
-    whitened = products(columns, root.T.copy(), False)
-    variance = np.empty(size)
+    transposed, variance = np.empty((n, n)), np.empty(size)
+    for j in range(n):
+        for k in range(n):
+            transposed[j, k] = root[k, j]
+    whitened = products(columns, transposed, False)
     for i in range(size):
         variance[i] = dot(whitened[i], whitened[i])
     squares = count = 0.0
@@ -97,7 +102,7 @@ class _Pilot:
 def learn_noise(sample: Sample, weighting: NoiseModel | None) -> Noise:
     pilot = _Pilot(sample)
     m = len(sample.omega)
-    floor = (NOISE_FLOOR * pilot.size) ** 2
+    floor = (_FLOOR * pilot.size) ** 2
     shapes: dict[NoiseModel, Vector] = {"modulus": pilot.size**2, "constant": np.ones(m)}
     if weighting:
         shapes = {weighting: shapes[weighting]}
@@ -112,7 +117,7 @@ def learn_noise(sample: Sample, weighting: NoiseModel | None) -> Noise:
             break
     # A point must also stand out from its neighbours: a whole stretch that is off is noisy, or badly fitted.
     ratio = squares / variance
-    outlier = ratio > _OUTLIER * np.maximum(local_median(ratio, 4 + m // 40) / (2 * _MEDIAN_CHI2), 1)
+    outlier = ratio > _OUTLIER * np.maximum(local_median(ratio, 4 + min(m // 40, 16)) / (2 * _MEDIAN_CHI2), 1)
     kept = np.where(outlier, 0.0, 1.0)
     if (trust[~outlier] < 0.2).any() or (trusted[outlier] > 0.05).any():
         squares = pilot.squares(np.maximum(variance, local_median(ratio, 2) * variance / _SUSPECT), kept) + 0.1 * floor
@@ -138,8 +143,8 @@ def _robust_deviance(squares: Vector, shape: Vector) -> float:
 def _profile(relative: Vector, kept: Vector) -> Vector | float:
     """The variance along the frequency over its mean, if the neighbours foretell a point's clearly better than the
     mean does."""
-    reach = 4 + len(kept) // 20
+    reach, belief = 4 + len(kept) // 20, 0.02
     total, count = (reach + 1) * local_mean(relative, reach), (reach + 1) * local_mean(kept, reach)
-    foretold = np.maximum(total - relative + 0.02, 1e-3) / np.maximum(count - kept + 0.02, 1e-3)
+    foretold = (np.maximum(total - relative, 0) + belief) / (np.maximum(count - kept, 0) + belief)
     gain = 2 * np.sum(relative - kept * np.log(foretold) - relative / foretold)
-    return (total + 0.02) / (count + 0.02) if gain > 6 else 1.0
+    return (np.maximum(total, 0) + belief) / (count + belief) if gain > _CLEAR_GAIN else 1.0

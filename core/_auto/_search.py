@@ -10,7 +10,7 @@ from .._records import Matrix, Vector
 from .._voigt import SERIES
 from ._free_form import FreeForm, FreeFormFitter
 from ._shaped import Shaped, ShapedFitter
-from ._shapes import HAVRILIAK_NEGAMI, LOG_NORMAL, PARAMETERS, RQ, SKEWED_LOG_NORMAL
+from ._shapes import HAVRILIAK_NEGAMI, LOG_NORMAL, PARAMETERS, PLATEAU, RQ, SKEWED_LOG_NORMAL
 
 _MOST_PEAKS = 8
 # The work allowed, in steps of one peak.
@@ -28,6 +28,7 @@ def search(free: FreeFormFitter, guide: FreeForm, rival: float) -> list[Shaped]:
     while walk.spent < _BUDGET:
         walk.change_families()
         count = len(walk.best.families)
+        walk.merge()
         walk.grow()
         walk.prune()
         if len(walk.best.families) == count:
@@ -44,7 +45,7 @@ class _Walk:
             # What leaves the window is nearly always a power law, from diffusion or a rough electrode.
             families = tuple(RQ if leaves else family for leaves in leaving)
             if families not in self.fits:
-                peaks = np.array([_convert(seed, LOG_NORMAL, kind) for seed, kind in zip(seeds, families, strict=True)])
+                peaks = np.array([_in_family(seed, kind) for seed, kind in zip(seeds, families, strict=True)])
                 self.fits[families] = self._fit(
                     families, signs, peaks.reshape(-1, PARAMETERS), guide.x[-SERIES:], math.inf
                 )
@@ -57,8 +58,9 @@ class _Walk:
         self.spent += (fit.steps + 2) * len(families)
         return fit
 
-    def swap(self, base: Shaped, start: int, end: int, family: int, sign: float, peaks: list[Vector]) -> None:
-        """Fits `base` with its peaks from `start` to `end` replaced."""
+    def swap(self, base: Shaped, start: int, end: int, family: int, sign: float, bells: list[Vector]) -> None:
+        """Fits `base` with its peaks from `start` to `end` replaced by ones of `family` that resemble `bells`."""
+        peaks = [_in_family(bell, family) for bell in bells]
         families = (*base.families[:start], *[family] * len(peaks), *base.families[end:])
         known, limit = self.fits.get(families), self.best.deviance + _OUT_OF_REACH
         if self.spent >= _BUDGET or (known and known.deviance < limit):
@@ -75,12 +77,13 @@ class _Walk:
         """Tries each peak, the largest first, in the other families."""
         for index in np.argsort(-self.best.peaks[:, 0], kind="stable").tolist():
             own = self.best.families[index]
-            for family in (RQ, HAVRILIAK_NEGAMI, LOG_NORMAL, SKEWED_LOG_NORMAL):
+            for family in (RQ, HAVRILIAK_NEGAMI, LOG_NORMAL, SKEWED_LOG_NORMAL, PLATEAU):
                 base = self.best
-                # Neither skew nor Gaussian flanks helped an RQ peak, so both together are not tried.
-                if family != own and (base.families[index], family) != (RQ, SKEWED_LOG_NORMAL):
-                    peak = _convert(base.peaks[index], base.families[index], family)
-                    self.swap(base, index, index + 1, family, base.signs[index], [peak])
+                # If plain Gaussian flanks did not help an RQ peak, their variants are not tried.
+                if family not in (own, base.families[index]) and not (
+                    base.families[index] == RQ and family > LOG_NORMAL
+                ):
+                    self.swap(base, index, index + 1, family, base.signs[index], [_bell(base, index)])
 
     def prune(self) -> None:
         """Drops the peak whose resistance is least certain, for as long as that helps."""
@@ -90,6 +93,20 @@ class _Walk:
             index = int(doubt.argmax())
             if doubt[index] > _DOUBTFUL**2:
                 self.swap(base, index, index + 1, RQ, 1, [])
+
+    def merge(self) -> None:
+        """Tries close neighbours of like size as the two corners of one plateau."""
+        index = 0
+        while index + 1 < len((base := self.best).families):
+            left, right = _bell(base, index), _bell(base, index + 1)
+            gap = right[1] - left[1]
+            if abs(gap) < 2.8 and abs(left[0] - right[0]) < 1.5 and base.signs[index] == base.signs[index + 1]:
+                size = np.logaddexp(left[0], right[0])
+                share = math.exp(right[0] - size)
+                variance = share * (1 - share) * gap**2 + math.exp(left[2] + right[2])
+                whole = np.array([size, left[1] + share * gap, math.log(variance) / 2])
+                self.swap(base, index, index + 2, PLATEAU, base.signs[index], [whole])
+            index += 1
 
     def grow(self) -> None:
         """Adds a peak where the residual asks for one, or else tries the widest as two."""
@@ -101,45 +118,43 @@ class _Walk:
             centre = self.free.s[node]
             index = int(np.sum(base.peaks[:, 1] < centre))
             family = RQ if 2 * sum(f < LOG_NORMAL for f in base.families) >= len(base.families) else LOG_NORMAL
-            peak = _convert(np.array([math.log(abs(amount)), centre, -0.3, 0]), LOG_NORMAL, family)
-            self.swap(base, index, index, family, math.copysign(1, amount), [peak])
+            bell = np.array([math.log(abs(amount)), centre, -0.3])
+            self.swap(base, index, index, family, math.copysign(1, amount), [bell])
         if self.best is base and base.families:
-            bells = np.array(
-                [_convert(peak, family, LOG_NORMAL) for peak, family in zip(base.peaks, base.families, strict=True)]
-            )
-            index = int(
-                np.argmax(bells[:, 2] + 0.5 * (bells[:, 0] - np.log(self.free.problem.modulus_at(bells[:, 1]))))
-            )
-            size, centre, w, _ = bells[index].tolist()
+            bells = np.array([_bell(base, index) for index in range(len(base.families))])
+            prominence = bells[:, 0] - np.log(self.free.problem.modulus_at(bells[:, 1]))
+            index = int(np.argmax(bells[:, 2] + prominence / 2))
+            size, centre, w = bells[index].tolist()
             family = RQ if base.families[index] < LOG_NORMAL else LOG_NORMAL
-            halves = [np.array([size - math.log(2), centre + side * math.exp(w), w - 0.35, 0]) for side in (-0.7, 0.7)]
-            self.swap(
-                base,
-                index,
-                index + 1,
-                family,
-                base.signs[index],
-                [_convert(half, LOG_NORMAL, family) for half in halves],
-            )
+            halves = [np.array([size - math.log(2), centre + side * math.exp(w), w - 0.35]) for side in (-0.7, 0.7)]
+            self.swap(base, index, index + 1, family, base.signs[index], halves)
 
 
-def _convert(peak: Vector, source: int, target: int) -> Vector:
-    """A peak of another family with about the same impedance, which takes ln σ = 0.85 − 0.65·logit α."""
-    size, centre, w, k = peak.tolist()
-    if source == HAVRILIAK_NEGAMI:
+# A bell is ln |R|, μ and ln σ of a log-normal peak, through which a peak of one family becomes the start for another.
+# An RQ peak has about the same impedance if ln σ = 0.85 − 0.65·logit α.
+
+
+def _bell(fit: Shaped, index: int) -> Vector:
+    size, centre, w, k = fit.peaks[index].tolist()
+    w, k, family = min(max(w, -6), 12), min(max(k, -6), 12), fit.families[index]
+    if family == HAVRILIAK_NEGAMI:
         beta = 1 / (1 + math.exp(-k))
         centre, w = centre + math.log(beta) * (1 + math.exp(-w)), -math.log((1 + math.exp(-w)) * beta**-0.3 - 1)
-    if source <= HAVRILIAK_NEGAMI < target:
-        w = 0.85 - 0.65 * w
-    elif target <= HAVRILIAK_NEGAMI < source:
-        w = (0.85 - w) / 0.65
-    if target == HAVRILIAK_NEGAMI:
-        return np.array([size, centre + 0.25 * (1 + math.exp(-w)), w + 0.35, 1.3])
-    return np.array([size, centre, w, 0.0])
+    return np.array([size, centre, 0.85 - 0.65 * w if family < LOG_NORMAL else w])
+
+
+def _in_family(bell: Vector, family: int) -> Vector:
+    size, centre, w = bell.tolist()
+    if family >= LOG_NORMAL:
+        return np.array([size, centre, w, -1.8 if family == PLATEAU else 0.0])
+    w = (0.85 - w) / 0.65
+    if family == RQ:
+        return np.array([size, centre, w, 0.0])
+    return np.array([size, centre + 0.25 * (1 + math.exp(-w)), w + 0.35, 1.3])
 
 
 def _seeds(free: FreeFormFitter, guide: FreeForm) -> tuple[tuple[float, ...], list[Vector], list[bool]]:
-    """For each likely peak of `guide`: its sign, its log-normal parameters, and whether it lies outside the window."""
+    """For each likely peak of `guide`: its sign, its bell, and whether it lies outside the window."""
     s, x, root = free.s, guide.x[:-SERIES], guide.root[:-SERIES]
     start, end = free.problem.window
     tops = significant_tops(s, x, products(root, root, True), (start, end), strictness=0.5)
@@ -148,6 +163,6 @@ def _seeds(free: FreeFormFitter, guide: FreeForm) -> tuple[tuple[float, ...], li
         size = np.abs(x[basin]) + 1e-300
         mass, leaves = float(size.sum()), not start < s[top] < end
         sigma = 1.5 if leaves else 1.1 * mass * free.step / (math.sqrt(2 * math.pi) * size.max())
-        found.append((math.copysign(1, x[top]), np.array([math.log(mass), s[top], math.log(sigma), 0]), leaves))
+        found.append((math.copysign(1, x[top]), np.array([math.log(mass), s[top], math.log(sigma)]), leaves))
     found = found[:_MOST_PEAKS]
     return tuple(row[0] for row in found), [row[1] for row in found], [row[2] for row in found]

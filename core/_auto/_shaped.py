@@ -18,14 +18,23 @@ from ._problem import Problem
 from ._shapes import PARAMETERS, add_impedance
 
 # A row for each family: the centres of w and k, then their scales. Two scales each way span α from 0.45 to 0.95 (RQ),
-# β from 0.2 to 0.9, σ from 0.35 to 2.2 and κ from −0.5 to 0.5. The scale of w is negative where a peak narrows with w.
-_SHAPE_PRIOR = np.array([[1.4, 0.0, -0.8, 1.0], [1.8, 0.5, -0.9, 1.0], [-0.1, 0.0, 0.45, 1.0], [-0.1, 0.0, 0.45, 0.6]])
+# β from 0.2 to 0.9, σ from 0.35 to 2.2, κ from −0.5 to 0.5 and q from 0.05 to 0.35. The scale of w is negative where a
+# peak narrows with w.
+_SHAPE_PRIOR = np.array(
+    [
+        [1.4, 0.0, -0.8, 1.0],
+        [1.8, 0.5, -0.9, 1.0],
+        [-0.1, 0.0, 0.45, 1.0],
+        [-0.1, 0.0, 0.45, 0.6],
+        [-0.1, -1.8, 0.45, 0.6],
+    ]
+)
 # R is about this share of |Z| at the peak's frequency, within a factor whose logarithm is the scale.
 _SHARE, _SIZE_SCALE = 0.5, 1.1
 # What disorder broadens one process of a cell broadens the others too: the correlation of their widths, and the
 # Dirichlet weights of the families, which are small so that the peaks tend to be of one kind.
 _KINSHIP = 0.8
-_FAMILY_WEIGHTS = (0.2, 0.08, 0.2, 0.03)
+_FAMILY_WEIGHTS = (0.2, 0.08, 0.2, 0.03, 0.02)
 _NU = 4.0
 # Student's normalization over the normal one that Laplace's approximation leaves out, as a deviance.
 _NORMALIZATION = math.log(_NU / 2) + 2 * (math.lgamma(_NU / 2) - math.lgamma((_NU + 1) / 2))

@@ -1,4 +1,4 @@
-"""Four shapes of peak: with power-law or Gaussian flanks, symmetric or skewed.
+"""Five shapes of peak: with power-law or Gaussian flanks, symmetric or skewed, and one with a flat top.
 
 | family | Z/R, or the density of s = ln τ | from the parameters w and k |
 |---|---|---|
@@ -6,9 +6,11 @@
 | Havriliak–Negami | 1/(1 + (iωτ₀)^α)^β | β = logistic(k) |
 | log-normal | s = μ + σu, with u standard normal | σ = exp(w) |
 | skewed log-normal | s = μ + σ(exp(κu) − 1)/κ | κ = 0.6·tanh(k) |
+| plateau | s = μ + σ((1 − q)·√3·erf(u/√2) + qu) | q = logistic(k) |
 
 A peak has the parameters ln |R|, μ = ln τ₀, w and k. Each function writes four rows: the derivatives by these, of which
-the first is also the value. The ideal RC and the Gerischer element are limits of the first two families.
+the first is also the value. The ideal RC and the Gerischer element are limits of the first two families, and
+Fröhlich's box, which evenly spread activation energies give, is one of the last.
 """
 
 import math
@@ -18,9 +20,11 @@ import numpy as np
 from .._compiled import compiled
 from .._records import Matrix, Vector
 
-RQ, HAVRILIAK_NEGAMI, LOG_NORMAL, SKEWED_LOG_NORMAL = range(4)
+RQ, HAVRILIAK_NEGAMI, LOG_NORMAL, SKEWED_LOG_NORMAL, PLATEAU = range(5)
 PARAMETERS = 4
 _MOST_SKEW = 0.6
+# Past this u the normal density is lost in rounding.
+_FAR = 9.0
 
 
 @compiled
@@ -51,12 +55,40 @@ def _power_law(family: int, p: Vector, sign: float, x: Vector, angle: float, out
 
 
 @compiled
-def _skew(family: int, k: float) -> tuple[float, float]:
-    """κ, kept clear of zero where the formulas divide by it, and its derivative."""
+def _warp(family: int, k: float, u: float) -> tuple[float, float, float, float, float]:
+    """t = (s − μ)/σ at u, its first and second derivatives by u, and the derivatives of t and of the first by k."""
     if family == LOG_NORMAL:
-        return 1e-5, 0.0
+        return u, 1.0, 0.0, 0.0, 0.0
+    if family == PLATEAU:
+        q = 1 / (1 + math.exp(-k))
+        box, slope = math.sqrt(3) * math.erf(u / math.sqrt(2)), math.sqrt(6 / math.pi) * math.exp(-0.5 * u * u)
+        by_k = q * (1 - q)
+        return box + q * (u - box), slope + q * (1 - slope), (q - 1) * u * slope, by_k * (u - box), by_k * (1 - slope)
+    kappa = _skew(k)
+    t, by_k = math.expm1(kappa * u) / kappa, _MOST_SKEW - kappa**2 / _MOST_SKEW
+    slope = 1 + kappa * t
+    return t, slope, kappa * slope, by_k * (u * slope - t) / kappa, by_k * u * slope
+
+
+@compiled
+def _skew(k: float) -> float:
+    """κ, kept clear of zero, where the formulas divide by it."""
     kappa = _MOST_SKEW * math.tanh(k)
-    return (kappa if abs(kappa) > 1e-5 else 1e-5), _MOST_SKEW - kappa**2 / _MOST_SKEW
+    return kappa if abs(kappa) > 1e-5 else 1e-5
+
+
+@compiled
+def _unwarp(family: int, k: float, t: float) -> float:
+    """u at t. It is large or NaN where the density is nil."""
+    if family == SKEWED_LOG_NORMAL:
+        return math.log1p(_skew(k) * t) / _skew(k)
+    u = 0.0
+    for _ in range(30):  # Newton's method, which on a concave flank never overshoots
+        at, slope, _, _, _ = _warp(family, k, u)
+        u += (t - at) / slope
+        if abs(t - at) < 1e-7 or abs(u) > _FAR:
+            break
+    return u
 
 
 @compiled
@@ -66,16 +98,16 @@ def add_impedance(family: int, p: Vector, sign: float, omega: Vector, log_omega:
         _power_law(family, p, sign, log_omega, math.pi / 2, out)
         return
     m, sigma = len(omega), math.exp(min(p[2], 2.0))
-    kappa, kappa_slope = _skew(family, p[3])
     # The trapezoid rule in u, with nodes that resolve both the normal density and the kernel. They must not jump as
     # the parameters change, or the fit would see steps.
-    step = 1 / (1.1 + 1.2 * sigma * (1 + 2 * kappa**2))
+    stretch = 2.0 if family == PLATEAU else 1 + 2 * _skew(p[3]) ** 2
+    step = 1 / (1.1 + 1.2 * sigma * stretch)
     reach = int(5.5 / step)
     mass = sign * math.exp(p[0]) * step / math.sqrt(2 * math.pi)
     for node in range(-reach, reach + 1):
         u = node * step
-        offset = sigma * math.expm1(kappa * u) / kappa
-        by_skew = kappa_slope * (u * (sigma + kappa * offset) - offset) / kappa
+        t, _, _, t_by_k, _ = _warp(family, p[3], u)
+        offset, offset_by_k = sigma * t, sigma * t_by_k
         weight, tau = mass * math.exp(-0.5 * u * u), math.exp(min(p[1] + offset, 100.0))
         for part in range(2):
             value, by_centre = out[0, part * m :], out[1, part * m :]
@@ -88,7 +120,7 @@ def add_impedance(family: int, p: Vector, sign: float, omega: Vector, log_omega:
                 value[i] += z
                 by_centre[i] += d
                 by_width[i] += d * offset
-                by_k[i] += d * by_skew
+                by_k[i] += d * offset_by_k
 
 
 @compiled
@@ -108,15 +140,13 @@ def density(family: int, p: Vector, sign: float, s: Vector) -> Matrix:
                 out[j, i] = -both[j, n + i] / angle
         return out
     sigma = max(math.exp(min(p[2], 2.0)), step)
-    kappa, kappa_slope = _skew(family, p[3])
     height = sign * math.exp(p[0]) / (sigma * math.sqrt(2 * math.pi))
     for i in range(n):
         t = (s[i] - p[1]) / sigma
-        stretch = 1 + kappa * t
-        if stretch > 1e-6:
-            u = math.log1p(kappa * t) / kappa
-            value = height * math.exp(-0.5 * u * u) / stretch
-            fall = (u + kappa) / stretch
+        u = _unwarp(family, p[3], t)
+        if abs(u) < _FAR:
+            _, slope, bend, t_by_k, slope_by_k = _warp(family, p[3], u)
+            value, fall = height * math.exp(-0.5 * u * u) / slope, (u + bend / slope) / slope
             out[0, i], out[1, i], out[2, i] = value, value * fall / sigma, value * (fall * t - 1)
-            out[3, i] = -value * kappa_slope * (u * (t / stretch - u) / kappa + t / stretch)
+            out[3, i] = value * (fall * t_by_k - slope_by_k / slope)
     return out

@@ -2,7 +2,15 @@ import numpy as np
 import pytest
 from scipy.special import logit
 
-from drtlab.core._auto._shapes import HAVRILIAK_NEGAMI, LOG_NORMAL, RQ, SKEWED_LOG_NORMAL, add_impedance, density
+from drtlab.core._auto._shapes import (
+    HAVRILIAK_NEGAMI,
+    LOG_NORMAL,
+    PLATEAU,
+    RQ,
+    SKEWED_LOG_NORMAL,
+    add_impedance,
+    density,
+)
 from drtlab.core._models import HavriliakNegami, LogNormal
 from drtlab.core._voigt import unstacked
 
@@ -14,6 +22,7 @@ PEAKS = [
     (LOG_NORMAL, [0.3, 0.5, 0.2, 0]),
     (SKEWED_LOG_NORMAL, [0.3, 0.5, -0.2, 0.6]),
     (SKEWED_LOG_NORMAL, [0.3, 0.5, 0.1, -0.9]),
+    (PLATEAU, [0.3, 0.5, 0.1, -1.5]),
 ]
 
 
