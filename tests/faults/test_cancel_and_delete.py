@@ -11,23 +11,14 @@ from support.processes import until, until_gone
 HEAD_STARTS = [0, 0.001, 0.002, 0.003, 0.005, 0.008, 0.012, 0.05]
 
 
-def hold_at_last_chunk(rig, kind):
-    return rig.hold(kind, rig.ledger.chunk_count(rig.undisturbed(kind)[0]) - 1)
-
-
-def release_too_late(rig, held):
-    worker = rig.holder(held)
-    rig.traps.lift(held.name)
-    discarded = f"chunk.discarded job={held.job['id']}"
-    until(lambda: discarded in rig.server.output() or not worker.is_running(), what="the worker to drop its chunk")
-
-
 @pytest.mark.parametrize("kind", ["batch", "study"])
 def test_a_cancel_just_before_the_last_commit_stands(rig, kind):
-    held = hold_at_last_chunk(rig, kind)
+    held = rig.hold_at_last_chunk(kind)
+    holder = rig.holder(held)
     stored = results(rig.api, held.job)
     cancelled = rig.api.post(f"/jobs/{held.job['id']}/cancel").raise_for_status().json()
-    release_too_late(rig, held)
+    rig.traps.lift()
+    rig.until_dropped(held, holder)
 
     assert cancelled["status"] == "cancelled"
     assert rig.get(held.job) == cancelled
@@ -40,9 +31,11 @@ def test_a_cancel_just_before_the_last_commit_stands(rig, kind):
 def test_a_delete_just_before_the_last_commit_leaves_no_row(rig, kind):
     rig.undisturbed(kind)
     before = rig.ledger.sizes()
-    held = hold_at_last_chunk(rig, kind)
+    held = rig.hold_at_last_chunk(kind)
+    holder = rig.holder(held)
     assert rig.api.delete(f"/jobs/{held.job['id']}").status_code == 204
-    release_too_late(rig, held)
+    rig.traps.lift()
+    rig.until_dropped(held, holder)
 
     assert rig.api.get(f"/jobs/{held.job['id']}").status_code == 404
     assert rig.ledger.sizes() == before
@@ -58,6 +51,7 @@ def test_a_cancel_after_the_finish_changes_nothing(rig):
 def test_a_cancel_that_races_the_finish_wins_or_loses_whole(rig):
     for head_start in HEAD_STARTS:
         held = rig.hold("inversion")
+        holder = rig.holder(held)
         rig.traps.lift(held.name)
         time.sleep(head_start)
         answer = rig.api.post(f"/jobs/{held.job['id']}/cancel")
@@ -66,7 +60,7 @@ def test_a_cancel_that_races_the_finish_wins_or_loses_whole(rig):
             rig.check_success("inversion", held.job)
         else:
             assert answer.status_code == 200, answer.text
-            release_too_late(rig, held)
+            rig.until_dropped(held, holder)
             assert rig.get(held.job)["status"] == "cancelled"
             assert results(rig.api, held.job) == []
             assert rig.ledger.endings(held.job) == 1
@@ -76,11 +70,12 @@ def test_a_delete_that_races_the_finish_leaves_no_row(rig):
     before = rig.ledger.sizes()
     for head_start in HEAD_STARTS:
         held = rig.hold("inversion")
+        holder = rig.holder(held)
         rig.traps.lift(held.name)
         time.sleep(head_start)
         assert rig.api.delete(f"/jobs/{held.job['id']}").status_code == 204
         if not rig.ledger.endings(held.job):
-            release_too_late(rig, held)
+            rig.until_dropped(held, holder)
 
     assert rig.ledger.sizes() == before
 

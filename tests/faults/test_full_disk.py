@@ -41,11 +41,15 @@ def full_disk(request, rig):
     return lambda: filled(disk), 507
 
 
+def empty_write_ahead_log(rig):
+    """It then has no spare room inside it, and its size makes a small limit."""
+    until(lambda: rig.ledger.value("PRAGMA wal_checkpoint(TRUNCATE)") == 0, what="a checkpoint")
+
+
 def test_a_post_is_refused_whole_and_running_jobs_wait_for_room(rig, full_disk):
     fill, status = full_disk
     rig.undisturbed("inversion")
-    # So that SQLite's log has no spare room inside it.
-    until(lambda: rig.ledger.value("PRAGMA wal_checkpoint(TRUNCATE)") == 0, what="a checkpoint")
+    empty_write_ahead_log(rig)
     held = rig.hold("study"), rig.hold("inversion")
     before = rig.ledger.sizes()
     with fill():
@@ -69,7 +73,7 @@ def test_a_large_upload_is_refused_clearly_and_large_results_can_be_read(rig, fu
     page = rig.api.get(f"/jobs/{job['id']}/results").content
     assert len(page) > 2**20
     assert rig.api.post("/inversions", content=LARGE_UPLOAD).status_code == 422
-    until(lambda: rig.ledger.value("PRAGMA wal_checkpoint(TRUNCATE)") == 0, what="a checkpoint")
+    empty_write_ahead_log(rig)
     run(rig.api, json=spectra_body())
     with fill():
         refused = rig.api.post("/inversions", content=LARGE_UPLOAD)

@@ -1,12 +1,13 @@
-"""Parts of `drtlab serve` are killed or frozen while jobs wait at a gate in mid-run."""
+"""Parts of `drtlab serve` are killed, frozen or set back while jobs wait at a gate in mid-run."""
 
 import socket
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
+import pytest
 
 from support.posting import spectra_body
-from support.processes import is_alive, until, until_gone
+from support.processes import drtlab, is_alive, until, until_gone
 
 
 def kill_part(server, *words):
@@ -70,16 +71,27 @@ def test_everything_killed_at_once_resumes_at_the_next_start(rig):
 
 
 def test_a_worker_frozen_past_its_lease_cannot_commit_when_it_wakes(rig):
-    last = rig.ledger.chunk_count(rig.undisturbed("batch")[0]) - 1
-    batch = rig.hold("batch", last)
+    batch = rig.hold_at_last_chunk("batch")
     sleeper, before = rig.holder(batch), rig.get(batch.job)
     with rig.ledger.frozen(sleeper):
         until(lambda: rig.traps.caught(batch.name)[-1].pid != sleeper.pid, what="another process to take over")
         assert sleeper.status() == psutil.STATUS_STOPPED
         rig.traps.let_pass(batch.name, sleeper.pid)
-    discarded = f"chunk.discarded job={batch.job['id']}"
-    until(lambda: discarded in rig.server.output() or not is_alive(sleeper), what="the sleeper to give up")
+    rig.until_dropped(batch, sleeper)
 
     after = rig.get(batch.job)
     assert (after["status"], after["result_count"]) == ("running", before["result_count"])
     assert rig.finish(batch)[0] >= 2
+
+
+@pytest.mark.parametrize("shared_rig", ["sqlite"], indirect=True)
+def test_a_study_that_was_running_in_a_backup_resumes_after_its_restore(rig, tmp_path):
+    study = rig.hold("study")
+    assert drtlab("backup", tmp_path / "backup", data_dir=rig.server.data_dir).returncode == 0
+    holder = rig.holder(study)
+    assert rig.api.delete(f"/jobs/{study.job['id']}").status_code == 204
+    rig.traps.lift()
+    rig.until_dropped(study, holder)
+    assert drtlab("restore", tmp_path / "backup", data_dir=rig.server.data_dir).returncode == 0
+
+    assert rig.finish(study)[0] >= 2

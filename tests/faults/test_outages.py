@@ -26,8 +26,8 @@ def shared_rig(tmp_path_factory, own_postgres):
         cluster = Cluster(stack, folder, url, **FAULT_SETTINGS, **traps.settings)
         worker = cluster.add("first-worker", "worker", "--processes", 1)
         cluster.until_readyz(ready=True)
-        rig = Rig(cluster.api, traps, url)
-        rig.cluster, rig.worker = cluster, worker
+        rig = Rig(worker, cluster.api, traps, url)
+        rig.cluster = cluster
         yield rig
 
 
@@ -63,7 +63,7 @@ def test_postgresql_restarted_in_mid_job(rig, own_postgres, mode):
     own_postgres.stop(mode)
     try:
         rig.traps.lift(held[1].name)
-        until(lambda: f"commit.delayed job={held[1].job['id']}" in rig.worker.output(), what="a commit to fail")
+        until(lambda: f"commit.delayed job={held[1].job['id']}" in rig.server.output(), what="a commit to fail")
         rig.cluster.until_readyz(ready=False, database="down", broker="ok")
         refused = rig.api.post("/inversions", **request)
     finally:
@@ -73,7 +73,7 @@ def test_postgresql_restarted_in_mid_job(rig, own_postgres, mode):
     assert "database" in refused.json()["cause"]
     rig.finish(*held)
     rig.check_success("inversion", rig.api.post("/inversions", **request).raise_for_status().json())
-    assert "Traceback" not in rig.worker.output() + rig.cluster.server.output()
+    assert "Traceback" not in rig.server.output() + rig.cluster.api_process.output()
 
 
 def test_a_further_worker_shares_a_study_and_its_loss_is_made_good(rig):
@@ -83,5 +83,5 @@ def test_a_further_worker_shares_a_study_and_its_loss_is_made_good(rig):
     further.kill()
 
     assert rig.finish(study)[0] >= 2
-    for process in (further, rig.worker, rig.cluster.server):
+    for process in (further, rig.server, rig.cluster.api_process):
         assert not (process.settings["HOME"] / ".drtlab").exists()

@@ -16,7 +16,7 @@ class Cluster:
         assert added.returncode == 0, added.stderr
         port = free_port()
         self.url = f"http://127.0.0.1:{port}"
-        self.server = self.add("api", "api", "--port", port)
+        self.api_process = self.add("api", "api", "--port", port)
         self.api = stack.enter_context(api_client(self.url, added.stdout.split()[-1]))
 
     def add(self, machine, *arguments):

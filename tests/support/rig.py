@@ -8,7 +8,7 @@ import psutil
 
 from .ledger import Ledger
 from .posting import ended, results, run, spectra_body
-from .processes import Served, until
+from .processes import Served, is_alive, until
 from .traps import Traps
 
 # Short, yet so that a busy machine that loses a lease by itself does not fail a job.
@@ -38,8 +38,10 @@ class Held:
 
 
 class Rig:
-    def __init__(self, api, traps, database):
-        self.api, self.traps, self.ledger = api, traps, Ledger(database)
+    """`server` is the process that the workers run under."""
+
+    def __init__(self, server, api, traps, database):
+        self.server, self.api, self.traps, self.ledger = server, api, traps, Ledger(database)
         api.headers["Connection"] = "close"  # a kept connection would be the test's own casualty of a killed API
         self._undisturbed = {}
 
@@ -68,6 +70,9 @@ class Rig:
         assert self.get(job)["status"] == "running"
         return Held(kind, job, done, len(self.traps.started(job["name"])))
 
+    def hold_at_last_chunk(self, kind):
+        return self.hold(kind, self.ledger.chunk_count(self.undisturbed(kind)[0]) - 1)
+
     def holder(self, held):
         """The worker process that came to the gate last."""
         return psutil.Process(self.traps.caught(held.name)[-1].pid)
@@ -76,6 +81,11 @@ class Rig:
         """All that came to this job's trap and still exist."""
         pids = {visit.pid for visit in self.traps.caught(name)}
         return [process for process in psutil.process_iter() if process.pid in pids]
+
+    def until_dropped(self, held, holder):
+        """Until that process has found that its work is not wanted. If it takes too long to, it is ended."""
+        discarded = f"chunk.discarded job={held.job['id']}"
+        until(lambda: discarded in self.server.output() or not is_alive(holder), what="the chunk to be dropped")
 
     def get(self, job):
         return self.api.get(f"/jobs/{job['id']}").raise_for_status().json()
@@ -103,13 +113,8 @@ class Rig:
 
 @contextmanager
 def served_rig(folder, data_folder=None, **settings):
-    """A rig on `drtlab serve`, which is its `server`."""
+    """A rig on `drtlab serve`."""
     traps = Traps(folder)
     server = Served(folder, "--processes", "2", data_dir=data_folder, **FAULT_SETTINGS | traps.settings | settings)
     with server, server.api() as api:
-        rig = Rig(api, traps, settings.get("database_url") or server.data_dir / "drtlab.sqlite")
-        rig.server = server
-        try:
-            yield rig
-        finally:
-            traps.lift()
+        yield Rig(server, api, traps, settings.get("database_url") or server.data_dir / "drtlab.sqlite")
