@@ -10,6 +10,8 @@ from ._records import Matrix, Vector
 from ._solvers import Solver
 
 _TINY = 1e-300
+# Norms within this share of those at the smallest λ, and changing by less than it per unit of ln λ.
+_AT_REST = 0.1
 
 
 class Sweep:
@@ -64,13 +66,17 @@ def ncp(sweep: Sweep) -> Choice:
 
 
 def lcurve(sweep: Sweep) -> Choice:
-    """The greatest curvature of ln ‖Lx‖ against ln ‖Ax − b‖, by central differences in ln λ."""
+    """The greatest curvature of ln ‖Lx‖ against ln ‖Ax − b‖, by central differences in ln λ.
+
+    Under the constraint x comes to rest at small λ, where the least kink has a huge curvature. That is no corner.
+    """
     points = np.log(np.array([sweep.lambdas, sweep.residual_norm, sweep.penalty_norm]) + _TINY)
     slopes = _differences(points[1:]) / _differences(points[0])
     (dx, dy), (ddx, ddy) = slopes, _differences(slopes) / _differences(points[0])
     speed = np.hypot(dx, dy)
-    # Where the curve stands still, its direction is rounding error.
-    curvature = np.divide(dx * ddy - ddx * dy, speed**3, out=np.zeros_like(speed), where=speed > 1e-6)
+    at_rest = (np.hypot(*(points[1:] - points[1:, :1])) < _AT_REST) & (speed < _AT_REST)
+    moving = ~at_rest & (speed > 1e-6)  # below that, the curve's direction is rounding error
+    curvature = np.divide(dx * ddy - ddx * dy, speed**3, out=np.zeros_like(speed), where=moving)
     return Choice(curvature, int(curvature.argmax()))
 
 

@@ -108,3 +108,14 @@ def test_a_grid_that_ends_before_it_starts_is_refused():
 def test_settings_that_do_not_go_together_are_refused(options, words):
     with pytest.raises(ValidationError, match=words):
         Settings(**options)
+
+
+def test_the_lcurve_takes_its_corner_and_not_a_kink_where_the_constraint_has_stopped_x():
+    """The inductive loop cannot be fitted, so below λ ≈ 0.01 the solution no longer changes."""
+    frequency = np.logspace(5, -2, 50)
+    s = 2j * np.pi * frequency
+    impedance = 1 + 1 / (1 + s * 1e-3) + 2 / (1 + s * 0.1) - 0.3 / (1 + s * 3)
+    choice = invert(Spectrum(frequency, impedance), Settings(rule="lcurve")).lambda_choice
+    at = np.searchsorted(choice.lambdas, choice.chosen)
+    assert choice.penalty_norm[at] < 0.2 * choice.penalty_norm[0]
+    assert choice.residual_norm[at] < 1.3 * choice.residual_norm[0]
