@@ -20,8 +20,8 @@ _SCALES = (0.25, 0.45, 0.8)
 # In ln τ: how far past the window a feature can be seen.
 _REACH = 0.5
 # In standard deviations: what γ itself, its slope and its concavity must exceed. The sag between two bends that are
-# each significant need only be three times as likely as not.
-_PRESENT, _SLOPE, _BEND, _SAG = 2.0, 2.5, 2.0, 0.7
+# each significant need only be twice as likely as not.
+_PRESENT, _SLOPE, _BEND, _SAG = 2.0, 2.5, 2.0, 0.45
 
 
 @compiled

@@ -15,10 +15,10 @@ from ._shapes import LOG_NORMAL, PLATEAU
 from ._variants import STRIDE, Variant, from_free_form, from_shaped
 
 # Laplace's approximation is good to a few units of deviance, and no family is exactly true: differences count less.
-_TEMPERATURE = 1.4
+_TEMPERATURE = 1.6
 # Power-law flanks come with a sharp top, and a plateau with corners. To show one that is not there errs about twice as
 # far as to round off one that is, so it has to be earned by this much deviance.
-_SHARPNESS = 4.0
+_SHARPNESS = 5.0
 _MOST_SHAPED = 5
 _NEGLIGIBLE, _HOPELESS = 0.02, 1e-9
 

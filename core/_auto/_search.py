@@ -16,9 +16,11 @@ _MOST_PEAKS = 8
 # The work allowed, in steps of one peak.
 _BUDGET = 700
 # A fit whose deviance is this much above the best counts for nothing.
-_OUT_OF_REACH = 12.0
+_OUT_OF_REACH, _PATIENCE = 12.0, 100.0
 # The relative error of R from which a peak is tried without, and the fall in χ² for which one is added.
-_DOUBTFUL, _WORTH_A_PEAK = 0.2, 8.0
+_DOUBTFUL, _WORTH_A_PEAK = 0.15, 8.0
+# In ln τ: peaks no further apart than this may be one.
+_CLOSE = 2.8
 
 
 def search(free: FreeFormFitter, guide: FreeForm, rival: float) -> list[Shaped]:
@@ -28,9 +30,9 @@ def search(free: FreeFormFitter, guide: FreeForm, rival: float) -> list[Shaped]:
     while walk.spent < _BUDGET:
         walk.change_families()
         count = len(walk.best.families)
-        walk.merge()
         walk.grow()
         walk.prune()
+        walk.flatten()
         if len(walk.best.families) == count:
             break
     return list(walk.fits.values())
@@ -63,11 +65,12 @@ class _Walk:
         peaks = [_in_family(bell, family) for bell in bells]
         families = (*base.families[:start], *[family] * len(peaks), *base.families[end:])
         known, limit = self.fits.get(families), self.best.deviance + _OUT_OF_REACH
-        if self.spent >= _BUDGET or (known and known.deviance < limit):
+        if self.spent >= _BUDGET or len(families) > _MOST_PEAKS or (known and known.deviance < limit):
             return
         signs = (*base.signs[:start], *[sign] * len(peaks), *base.signs[end:])
         table = np.array([*base.peaks[:start], *peaks, *base.peaks[end:]]).reshape(-1, PARAMETERS)
-        fit = self._fit(families, signs, table, base.series, limit)
+        # A change in the number of peaks starts far from its optimum, and is given longer to get there.
+        fit = self._fit(families, signs, table, base.series, limit if len(peaks) == end - start else limit + _PATIENCE)
         if known is None or fit.deviance < known.deviance:
             self.fits[families] = fit
         if fit.deviance < self.best.deviance:
@@ -86,48 +89,56 @@ class _Walk:
                     self.swap(base, index, index + 1, family, base.signs[index], [_bell(base, index)])
 
     def prune(self) -> None:
-        """Drops the peak whose resistance is least certain, for as long as that helps."""
+        """Gives the peak whose resistance is least certain to its neighbour, or drops it, for as long as that helps."""
         base = None
         while base is not self.best and (base := self.best).families:
             doubt = (base.root[:-SERIES:PARAMETERS] ** 2).sum(axis=1)
             index = int(doubt.argmax())
-            if doubt[index] > _DOUBTFUL**2:
+            if doubt[index] < _DOUBTFUL**2:
+                return
+            pairs = [left for left in (index - 1, index) if 0 <= left < len(doubt) - 1 and _are_close(base, left)]
+            if pairs:
+                left = min(pairs, key=lambda left: abs(base.peaks[left + 1, 1] - base.peaks[left, 1]))
+                heir = left if left < index else left + 1
+                self.swap(base, left, left + 2, base.families[heir], base.signs[heir], [_joint(base, left, left + 2)])
+            else:
                 self.swap(base, index, index + 1, RQ, 1, [])
 
-    def merge(self) -> None:
-        """Tries close neighbours of like size as the two corners of one plateau."""
-        index = 0
-        while index + 1 < len((base := self.best).families):
-            left, right = _bell(base, index), _bell(base, index + 1)
-            gap = right[1] - left[1]
-            if abs(gap) < 2.8 and abs(left[0] - right[0]) < 1.5 and base.signs[index] == base.signs[index + 1]:
-                size = np.logaddexp(left[0], right[0])
-                share = math.exp(right[0] - size)
-                variance = share * (1 - share) * gap**2 + math.exp(left[2] + right[2])
-                whole = np.array([size, left[1] + share * gap, math.log(variance) / 2])
-                self.swap(base, index, index + 2, PLATEAU, base.signs[index], [whole])
-            index += 1
+    def flatten(self) -> None:
+        """Tries each run of two or three close peaks as the corners of one plateau."""
+        for length in (3, 2):
+            start = 0
+            while start + length <= len((base := self.best).families):
+                if all(_are_close(base, left) for left in range(start, start + length - 1)):
+                    self.swap(
+                        base, start, start + length, PLATEAU, base.signs[start], [_joint(base, start, start + length)]
+                    )
+                start += 1
 
     def grow(self) -> None:
-        """Adds a peak where the residual asks for one, or else tries the widest as two."""
+        """Tries the widest peak as two, and a further peak where the residual asks for one."""
+        self._split(self.best)
         base = self.best
-        if len(base.families) == _MOST_PEAKS:
-            return
         node, amount, gain = self.fitter.best_addition(base, self.free.rows[:-SERIES], self.free.signed)
         if gain > _WORTH_A_PEAK:
             centre = self.free.s[node]
             index = int(np.sum(base.peaks[:, 1] < centre))
-            family = RQ if 2 * sum(f < LOG_NORMAL for f in base.families) >= len(base.families) else LOG_NORMAL
             bell = np.array([math.log(abs(amount)), centre, -0.3])
-            self.swap(base, index, index, family, math.copysign(1, amount), [bell])
-        if self.best is base and base.families:
+            self.swap(base, index, index, _usual_family(base), math.copysign(1, amount), [bell])
+
+    def _split(self, base: Shaped) -> None:
+        if base.families:
             bells = np.array([_bell(base, index) for index in range(len(base.families))])
-            prominence = bells[:, 0] - np.log(self.free.problem.modulus_at(bells[:, 1]))
-            index = int(np.argmax(bells[:, 2] + prominence / 2))
+            # A peak under a fifth of |Z| is too faint to show what it is made of.
+            faintness = np.maximum(np.log(0.2 * self.free.problem.modulus_at(bells[:, 1])) - bells[:, 0], 0)
+            index = int(np.argmax(bells[:, 2] - faintness))
             size, centre, w = bells[index].tolist()
-            family = RQ if base.families[index] < LOG_NORMAL else LOG_NORMAL
             halves = [np.array([size - math.log(2), centre + side * math.exp(w), w - 0.35]) for side in (-0.7, 0.7)]
-            self.swap(base, index, index + 1, family, base.signs[index], halves)
+            self.swap(base, index, index + 1, _usual_family(base), base.signs[index], halves)
+
+
+def _usual_family(fit: Shaped) -> int:
+    return RQ if 2 * sum(family < LOG_NORMAL for family in fit.families) >= len(fit.families) else LOG_NORMAL
 
 
 # A bell is ln |R|, μ and ln σ of a log-normal peak, through which a peak of one family becomes the start for another.
@@ -141,6 +152,19 @@ def _bell(fit: Shaped, index: int) -> Vector:
         beta = 1 / (1 + math.exp(-k))
         centre, w = centre + math.log(beta) * (1 + math.exp(-w)), -math.log((1 + math.exp(-w)) * beta**-0.3 - 1)
     return np.array([size, centre, 0.85 - 0.65 * w if family < LOG_NORMAL else w])
+
+
+def _are_close(fit: Shaped, left: int) -> bool:
+    return fit.signs[left] == fit.signs[left + 1] and abs(fit.peaks[left + 1, 1] - fit.peaks[left, 1]) < _CLOSE
+
+
+def _joint(fit: Shaped, start: int, end: int) -> Vector:
+    """The bell with the area, mean and variance of several peaks together."""
+    sizes, centres, ws = np.array([_bell(fit, index) for index in range(start, end)]).T
+    size = np.logaddexp.reduce(sizes)
+    shares = np.exp(sizes - size)
+    centre = np.sum(shares * centres)
+    return np.array([size, centre, math.log(np.sum(shares * (np.exp(2 * ws) + (centres - centre) ** 2))) / 2])
 
 
 def _in_family(bell: Vector, family: int) -> Vector:

@@ -220,9 +220,9 @@ class ShapedFitter:
 
 
 def _surprise(families: tuple[int, ...]) -> float:
-    """−2 ln of the prior of these families. Each further peak halves it, and the peaks may come in any order."""
-    probability = 1.0
+    """−2 ln of the prior of these families. Each further peak takes a third off it; they may come in any order."""
+    probability = 0.75
     for count, family in enumerate(families):
         share = (_FAMILY_WEIGHTS[family] + families[:count].count(family)) / (sum(_FAMILY_WEIGHTS) + count)
-        probability *= share * (count + 1) / 2
+        probability *= share * (count + 1) * 2 / 3
     return -2 * math.log(probability)

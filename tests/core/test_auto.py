@@ -53,7 +53,7 @@ def test_a_box_is_mostly_one_peak():
     box = 1 - np.log((1 + 1j * OMEGA * 0.03) / (1 + 1j * OMEGA * 0.001)) / np.log(30)
     found = [invert(measured(0.5 + box, seed=seed)).peaks for seed in range(12)]
     single = [(peaks[0].resistance, peaks[0].width) for peaks in found if len(peaks) == 1]
-    assert len(single) >= 8
+    assert len(single) >= 10
     assert np.mean(single, axis=0) == pytest.approx((1, np.log10(30)), rel=0.06)
 
 
