@@ -140,7 +140,8 @@ def density(family: int, p: Vector, sign: float, s: Vector) -> Matrix:
                 out[j, i] = -both[j, n + i] / angle
         return out
     sigma = max(math.exp(min(p[2], 2.0)), step)
-    height = sign * math.exp(p[0]) / (sigma * math.sqrt(2 * math.pi))
+    resistance, area = sign * math.exp(p[0]), 0.0
+    height = resistance / (sigma * math.sqrt(2 * math.pi))
     for i in range(n):
         t = (s[i] - p[1]) / sigma
         u = _unwarp(family, p[3], t)
@@ -149,4 +150,10 @@ def density(family: int, p: Vector, sign: float, s: Vector) -> Matrix:
             value, fall = height * math.exp(-0.5 * u * u) / slope, (u + bend / slope) / slope
             out[0, i], out[1, i], out[2, i] = value, value * fall / sigma, value * (fall * t - 1)
             out[3, i] = value * (fall * t_by_k - slope_by_k / slope)
+            area += step * value
+    # The nodes may miss the corners of a narrow peak. If all of it is on the grid, its area is known.
+    if sigma < 5 * step and area != 0 and out[0, 0] == 0 and out[0, n - 1] == 0:
+        for j in range(PARAMETERS):
+            for i in range(n):
+                out[j, i] *= resistance / area
     return out

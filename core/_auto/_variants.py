@@ -63,7 +63,8 @@ def from_free_form(fit: FreeForm, s: Vector, signed: bool) -> Variant:
     size, tiny = np.abs(gamma), 1e-9 * comb.max() + 1e-300
     comb[[0, -1]] /= 2
     size[[0, -1]] /= 2
-    gamma *= (local_mean(comb, 4 * STRIDE - 1) + tiny) / (local_mean(size, 4 * STRIDE - 1) + tiny)
+    wanted, held = (local_mean(local_mean(part, 3 * STRIDE - 1), 3 * STRIDE - 1) + tiny for part in (comb, size))
+    gamma *= wanted / held
     root = fit.root[:n] / step
     spread = np.log(np.einsum("ij,ij->i", root, root) + 1e-300)
 

@@ -82,9 +82,9 @@ def test_series_elements_alone_give_no_peak(r0, inductance, capacitance, level):
 def test_an_ideal_rc_is_one_narrow_peak(tau, level):
     result = invert(measured(10 + arc(100, tau, 1), level))
     (peak,) = result.peaks
-    assert (peak.tau, peak.resistance, peak.capacitance) == pytest.approx((tau, 100, tau / 100), rel=0.01)
+    assert (peak.tau, peak.resistance, peak.capacitance) == pytest.approx((tau, 100, tau / 100), rel=0.005)
     assert peak.width < 0.12
-    assert (result.r0, result.r_pol) == pytest.approx((10, 100), rel=0.01)
+    assert (result.r0, result.r_pol) == pytest.approx((10, 100), rel=0.005)
     assert result.verdict.level == "good"
 
 

@@ -60,6 +60,6 @@ def test_the_derivatives_match_differences(function, family, p):
 
 
 @pytest.mark.parametrize("centre", [0, 0.013, 0.025])
-@pytest.mark.parametrize(("family", "w"), [(RQ, 12), (HAVRILIAK_NEGAMI, 12), (LOG_NORMAL, -6)])
+@pytest.mark.parametrize(("family", "w"), [(RQ, 12), (HAVRILIAK_NEGAMI, 12), (LOG_NORMAL, -6), (PLATEAU, -6)])
 def test_a_spike_keeps_its_area_on_the_grid(family, w, centre):
-    assert 0.05 * gamma(family, [0, centre, w, 0])[0].sum() == pytest.approx(1, abs=0.002)
+    assert 0.05 * gamma(family, [0, centre, w, -2 * (family == PLATEAU)])[0].sum() == pytest.approx(1, abs=0.002)
