@@ -5,19 +5,8 @@ from drtlab.core import StudySettings, run_study
 from drtlab.core._records import to_json
 from support.posting import SMALL_STUDY, ended, results, run, spectra_body, spectrum_csv
 from support.processes import until
+from support.reference_errors import REFERENCE, SETS
 
-# Median error in %, from an independent NumPy and SciPy implementation with other seeds.
-SETS = ("RQ-A", "RQ-B", "RQ-C", "LN-A", "LN-B", "LN-C")
-REFERENCE = {
-    (0.001, "nnls", "optimal"): (11.9, 6.8, 9.3, 4.2, 3.5, 4.6),
-    (0.001, "nnls", "lcurve"): (12.8, 8.0, 9.6, 4.4, 4.0, 4.8),
-    (0.001, "nnls", "ncp"): (13.1, 9.9, 10.5, 6.7, 6.5, 7.0),
-    (0.001, "lls", "optimal"): (11.6, 7.6, 9.3, 5.5, 4.9, 5.5),
-    (0.01, "nnls", "optimal"): (17.7, 14.7, 19.4, 9.2, 10.8, 11.4),
-    (0.01, "nnls", "lcurve"): (24.3, 21.8, 23.0, 12.4, 21.8, 13.6),
-    (0.01, "nnls", "ncp"): (23.1, 21.1, 23.7, 14.9, 20.3, 16.1),
-    (0.01, "lls", "optimal"): (18.8, 16.8, 19.8, 15.4, 15.6, 17.0),
-}
 ENDLESS = SMALL_STUDY | {"realizations": 200_000}
 
 
@@ -27,9 +16,7 @@ def test_a_posted_study_matches_the_reference_errors(served):
         rows = results(api, run(api, "/studies", json=body))
     found = {(row["noise"], row["solver"], row["rule"], row["set"]): 100 * row["median_error"] for row in rows}
     for key, expected in REFERENCE.items():
-        # The reference is a median of 50 draws, and the NCP's choice scatters most.
-        tolerance = 0.25 if "ncp" in key else 0.15
-        assert [found[(*key, name)] for name in SETS] == pytest.approx(expected, rel=tolerance), key
+        assert [found[(*key, name)] for name in SETS] == pytest.approx(expected, rel=0.12), key
 
 
 def test_workers_give_the_librarys_numbers_and_a_replay_confirms_them(api):
