@@ -85,7 +85,7 @@ def _positive_tops(gamma: Vector, scores: NDArray[np.float64]) -> list[int]:
 
     for concavity in concavities:
         for start, end in _concave_stretches(concavity.tolist()):
-            top = _top(gamma, start, end)
+            top = _top(gamma, start, end, cut_short=not concavity[max(start - 1, 0) : end + 2].all())
             if is_new(start, end, top) and all(any(convex[min(top, other) : max(top, other)]) for other in tops):
                 tops.append(top)
     for slope in slopes:
@@ -107,13 +107,16 @@ def above_chord(values: Vector) -> Vector:
     return values - first - (last - first) / max(len(values) - 1, 1) * np.arange(len(values), dtype=float)
 
 
-def _top(gamma: Vector, start: int, end: int) -> int:
-    """The highest node of the stretch or, if that is an end, as on a shoulder, the highest above its chord."""
-    part = gamma[start : end + 1]
-    top = int(part.argmax())
-    if top in (0, len(part) - 1) and start > 0 and end < len(gamma) - 1:
-        top = int(above_chord(part).argmax())
-    return start + top
+def _top(gamma: Vector, start: int, end: int, cut_short: bool) -> int:
+    """The maximum in a concave stretch, or the middle of a shoulder. A stretch that is `cut_short` by the end of what
+    can be seen is no shoulder, but leads to a maximum further on."""
+    top = start + int(gamma[start : end + 1].argmax())
+    if top in (start, end) and not cut_short:
+        return (start + end) // 2
+    direction = -1 if top > 0 and gamma[top - 1] > gamma[top] else 1
+    while 0 <= top + direction < len(gamma) and gamma[top + direction] > gamma[top]:
+        top += direction
+    return top
 
 
 def _concave_stretches(scores: list[float]) -> list[tuple[int, int]]:

@@ -57,14 +57,14 @@ def from_free_form(fit: FreeForm, s: Vector, signed: bool) -> Variant:
     v, level = _refine(fit.v, n), np.exp(_refine(np.log(fit.level / step), n))
     gamma = level * (2 * np.sinh(v) if signed else np.exp(v))
     # The spline through a spike holds more or less than the spike does: restore the area, neighbourhood by
-    # neighbourhood. A billionth of the largest γ outweighs the rounding of the running sums.
+    # neighbourhood and in all. A billionth of the largest γ outweighs the rounding of the running sums.
     comb = np.zeros(len(s))
     comb[::STRIDE] = STRIDE / step * np.abs(fit.x[:n])
     size, tiny = np.abs(gamma), 1e-9 * comb.max() + 1e-300
     comb[[0, -1]] /= 2
     size[[0, -1]] /= 2
     wanted, held = (local_mean(local_mean(part, 3 * STRIDE - 1), 3 * STRIDE - 1) + tiny for part in (comb, size))
-    gamma *= wanted / held
+    gamma *= wanted / held * ((comb.sum() + tiny) / (np.sum(size * wanted / held) + tiny))
     root = fit.root[:n] / step
     spread = np.log(np.einsum("ij,ij->i", root, root) + 1e-300)
 
