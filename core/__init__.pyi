@@ -24,6 +24,7 @@ from ._noise import simulate as simulate
 from ._regularize import Regularized as Regularized
 from ._regularize import regularize as regularize
 from ._result import Peak as Peak
+from ._result import Reason as Reason
 from ._result import Result as Result
 from ._result import Verdict as Verdict
 from ._settings import Settings as Settings

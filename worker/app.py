@@ -3,11 +3,13 @@
 import logging
 import os
 import socket
+import sys
 import warnings
 from functools import cache
 
 from celery import signals
 from celery.exceptions import SecurityWarning
+from numba.core.event import install_recorder
 
 from drtlab.jobs.broker import WORK_TASK, celery_queue, make_celery
 from drtlab.jobs.config import Config, Queue
@@ -18,16 +20,22 @@ from .runner import Runner
 
 log = logging.getLogger(__name__)
 
+_RESTARTED = "_DRTLAB_WORKER_RESTARTED"
 
-def warm_up() -> None:
-    """Load the numerics, and compile into Numba's cache what is not there yet."""
-    for entry in KINDS.values():
-        entry.kind.warm_up()
+
+def warm_up() -> bool:
+    """Load the numerics, and compile into Numba's cache what is not there yet. True if there was any such."""
+    with install_recorder("numba:compile") as compilations:
+        for entry in KINDS.values():
+            entry.kind.warm_up()
+    return bool(compilations.buffer)
 
 
 def run_worker(config: Config, queue: Queue, processes: int) -> None:
     # Before the fork, so that all children share the compiled code, and one that replaces another is ready at once.
-    warm_up()
+    if warm_up() and _RESTARTED not in os.environ:
+        # The compiler's memory is never given back. A fresh process loads the code from the cache without it.
+        os.execve(sys.executable, sys.orig_argv, os.environ | {_RESTARTED: "1"})
     if queue == "bulk":
         os.nice(config.bulk_niceness)
 
