@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCE := cli client core formats jobs migrations reports service store worker
 
+BENCHMARKS := nnls_path auto_speed service startup
+
 .PHONY: run test lint types bench
 
 run: .venv/product
@@ -21,6 +23,13 @@ types: .venv/dev
 	for folder in $(SOURCE); do ln -sfn ../../../$$folder build/types/drtlab/$$folder; done
 	$(BIN)/mypy $(addprefix -p drtlab.,$(SOURCE))
 
+# The speed targets, each beside its baseline. `make bench-NAME` runs any one script of benchmarks/.
+bench: .venv/peers
+	$(MAKE) -j1 --no-print-directory $(addprefix bench-,$(BENCHMARKS))
+
+bench-%: .venv/dev
+	OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python benchmarks/$*.py $(ARGS)
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
@@ -31,3 +40,7 @@ $(BIN)/python:
 .venv/dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev]'
 	touch $@ .venv/product
+
+# Optional: without them the benchmarks leave their columns out.
+.venv/peers: .venv/dev
+	-$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[peers]' && touch $@
