@@ -107,6 +107,8 @@ def sizes():
     requests = [
         *((f"{count:,} spectra", "/inversions", spectra_body(count)) for count in (500, 5000)),
         *((f"{count:,} points", "/inversions", {"spectra": [spectrum_body(points=count)]}) for count in (500, 5000)),
+        ("5,000 points, tikhonov", "/inversions?method=tikhonov", {"spectra": [spectrum_body(points=5000)]}),
+        ("5,000 points, fit", "/fits", {"spectra": [spectrum_body(points=5000)]}),
         *((f"study of {18 * count:,} paths", "/studies", {"realizations": count}) for count in (200, 2000)),
     ]
     with serving() as server, server.api() as api:

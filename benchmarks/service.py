@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import orjson
-from measuring import median_seconds, report, seconds_of, serving
+from measuring import report, seconds_of, serving
 from nnls_path import scipy_loop
 
 from drtlab.core import StudySettings, invert
@@ -20,6 +20,7 @@ from drtlab.formats import read_spectra
 from support.posting import ended, every_item, results, run, spectra_body, spectrum_csv
 from support.processes import until
 
+REPEATS = 5
 POSTS = 200
 BATCH = 1000
 CLIENTS = 50
@@ -48,22 +49,38 @@ def one_file(server, api):
 
 
 def scipy_study_seconds():
-    """Three realizations of every combination, scaled to all of them."""
-    study, sampled, total = StudySettings(), 3, 0.0
-    for combination in study.combinations():
-        case = build_case(study, combination)
-        for realization in range(sampled):
-            problem = (case.A, case.draw(study.seed, realization), case.L, case.lambdas)
-            total += seconds_of(lambda problem=problem: scipy_loop(*problem))
-    return total * study.realizations / sampled
+    """One realization of every combination, scaled to all of them."""
+    study = StudySettings()
+    cases = [build_case(study, combination) for combination in study.combinations()]
+    problems = [(case.A, case.draw(study.seed, 0), case.L, case.lambdas) for case in cases]
+    return seconds_of(lambda: [scipy_loop(*problem) for problem in problems]) * study.realizations
 
 
-def study_seconds(api):
-    return median_seconds(lambda: results(api, run(api, "/studies", json={})), 5)
+def side_by_side(what, work, baseline_seconds):
+    """In turns, since a machine's speed drifts."""
+    pairs = [(seconds_of(work), baseline_seconds()) for _ in range(REPEATS)]
+    ours, theirs = np.median(pairs, axis=0)
+    ratios = [slow / fast for fast, slow in pairs]
+    spread = f"{min(ratios):.3g} to {max(ratios):.3g}"
+    report(what, f"{ours:.2f} s against {theirs:.3g} s: {np.median(ratios):.3g}× ({spread})")
 
 
-def batch_seconds(api, content):
-    return median_seconds(lambda: run(api, content=content), 3)
+def throughput(processes):
+    batch = orjson.dumps(spectra_body(BATCH))
+    spectra = read_spectra(batch)
+    invert(spectra[0])
+    with serving("--processes", str(processes)) as server, server.api() as api:
+        post_to_result(api, spectrum_csv())
+        side_by_side(
+            f"the paper's study on {processes} worker(s), and as a SciPy loop",
+            lambda: results(api, run(api, "/studies", json={})),
+            scipy_study_seconds,
+        )
+        side_by_side(
+            f"{BATCH:,} spectra on {processes} worker(s), and invert in a loop",
+            lambda: run(api, content=batch),
+            lambda: seconds_of(lambda: [invert(spectrum) for spectrum in spectra]),
+        )
 
 
 def crowd(server):
@@ -87,7 +104,8 @@ def crowd(server):
     report(
         f"{CLIENTS} clients for {CROWD_SECONDS} s",
         f"{len(ids) / elapsed:.0f} jobs/s, median {1e3 * statistics.median(seconds):.0f} ms, "
-        f"p99 {1e3 * np.quantile(seconds, 0.99):.0f} ms; statuses {dict(Counter(statuses))}, lost {len(set(ids) - done)}",
+        f"p99 {1e3 * np.quantile(seconds, 0.99):.0f} ms; "
+        f"statuses {dict(Counter(statuses))}, lost {len(set(ids) - done)}",
     )
 
 
@@ -103,22 +121,8 @@ def peak_memory(server, api, realizations):
 
 def main():
     print(f"The service on SQLite, {os.cpu_count()} cores")
-    batch = orjson.dumps(spectra_body(BATCH))
-    spectra = read_spectra(batch)
-    invert(spectra[0])
-    loop = median_seconds(lambda: [invert(spectrum) for spectrum in spectra], 3)
-    baseline = scipy_study_seconds()
-    report(f"baseline: invert in a loop over {BATCH:,} spectra", f"{loop:.2f} s")
-    report("baseline: the paper's study as a SciPy loop", f"{baseline:.0f} s")
     for processes in (1, 2):
-        with serving("--processes", str(processes)) as server, server.api() as api:
-            post_to_result(api, spectrum_csv())
-            took = study_seconds(api)
-            report(f"the paper's study, {processes} worker(s)", f"{took:.2f} s, {baseline / took:.0f}× the baseline")
-            took = batch_seconds(api, batch)
-            report(
-                f"{BATCH:,} spectra in one job, {processes} worker(s)", f"{took:.2f} s, {loop / took:.2f}× the baseline"
-            )
+        throughput(processes)
     with serving() as server, server.api() as api:
         one_file(server, api)
         crowd(server)
