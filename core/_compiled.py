@@ -14,13 +14,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def compiled(function: Function) -> Function:
     """Cached on disk, and without the GIL so that a worker's heartbeat goes on.
 
-    Sums may be reordered, which lets them vectorize; NaN and infinity keep their meaning.
+    No fast-math: each caller gets its own copy of a function, optimized anew, and which copy runs depends on the order
+    of loading. Only strict arithmetic gives the same bits from all of them. Sums that must vectorize use `_lanes`.
     """
     # Numba's cache notices a change in the function's own file alone, yet holds the code of all that it calls.
     # It names its files after the function, so a mark in that name keeps other versions' code out.
     function.__qualname__ += f"_{_source_mark()}"
-    options = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
 
 
 @cache

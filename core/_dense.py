@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from ._compiled import compiled
+from ._lanes import LANES, load, total, zeros
 from ._records import Matrix, Vector
 
 
@@ -16,18 +17,21 @@ from ._records import Matrix, Vector
 def products(a: Matrix, b: Matrix, symmetric: bool) -> Matrix:
     """a bᵀ, in blocks of 2 × 4 that stay in registers. A `symmetric` result takes half the work."""
     rows, columns = len(a), len(b)
+    a = _in_whole_lanes(a)
+    b = _in_whole_lanes(b)
     out = np.empty((rows, columns))
     for i in range(0, rows, 2):
         i1 = min(i + 1, rows - 1)
         for j in range(0, i1 + 1 if symmetric else columns, 4):
             j1, j2, j3 = min(j + 1, columns - 1), min(j + 2, columns - 1), min(j + 3, columns - 1)
-            p0 = p1 = p2 = p3 = q0 = q1 = q2 = q3 = 0.0
-            for k in range(a.shape[1]):
-                p, q = a[i, k], a[i1, k]
-                p0, p1, p2, p3 = p0 + p * b[j, k], p1 + p * b[j1, k], p2 + p * b[j2, k], p3 + p * b[j3, k]
-                q0, q1, q2, q3 = q0 + q * b[j, k], q1 + q * b[j1, k], q2 + q * b[j2, k], q3 + q * b[j3, k]
-            out[i, j], out[i, j1], out[i, j2], out[i, j3] = p0, p1, p2, p3
-            out[i1, j], out[i1, j1], out[i1, j2], out[i1, j3] = q0, q1, q2, q3
+            p0 = p1 = p2 = p3 = q0 = q1 = q2 = q3 = zeros()
+            for k in range(0, a.shape[1], LANES):
+                p, q = load(a, (i, k)), load(a, (i1, k))
+                b0, b1, b2, b3 = load(b, (j, k)), load(b, (j1, k)), load(b, (j2, k)), load(b, (j3, k))
+                p0, p1, p2, p3 = p0 + p * b0, p1 + p * b1, p2 + p * b2, p3 + p * b3
+                q0, q1, q2, q3 = q0 + q * b0, q1 + q * b1, q2 + q * b2, q3 + q * b3
+            out[i, j], out[i, j1], out[i, j2], out[i, j3] = total(p0), total(p1), total(p2), total(p3)
+            out[i1, j], out[i1, j1], out[i1, j2], out[i1, j3] = total(q0), total(q1), total(q2), total(q3)
     if symmetric:
         for i in range(rows):
             for j in range(i):
@@ -36,11 +40,26 @@ def products(a: Matrix, b: Matrix, symmetric: bool) -> Matrix:
 
 
 @compiled
+def _in_whole_lanes(matrix: Matrix) -> Matrix:
+    """A copy whose rows are contiguous, and filled up with zeros."""
+    rows, columns = matrix.shape
+    padded = np.zeros((rows, (columns + LANES - 1) // LANES * LANES))
+    for i in range(rows):
+        for k in range(columns):
+            padded[i, k] = matrix[i, k]
+    return padded
+
+
+@compiled
 def dot(a: Vector, b: Vector) -> float:
-    total = 0.0
-    for k in range(len(a)):
-        total += a[k] * b[k]
-    return total
+    """Four sums, so that no addition waits for the one before it."""
+    s0 = s1 = s2 = s3 = 0.0
+    whole = len(a) // 4 * 4
+    for k in range(0, whole, 4):
+        s0, s1, s2, s3 = s0 + a[k] * b[k], s1 + a[k + 1] * b[k + 1], s2 + a[k + 2] * b[k + 2], s3 + a[k + 3] * b[k + 3]
+    for k in range(whole, len(a)):
+        s0 += a[k] * b[k]
+    return (s0 + s1) + (s2 + s3)
 
 
 @compiled

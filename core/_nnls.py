@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._lanes import LANES, padded_zeros
 from ._nnls_kernel import WORK_ROWS, fill_banded_gram, trace_influence, walk
-from ._nnls_lanes import LANES, padded_zeros
 from ._nnls_qr import lawson_hanson_path
 from ._operators import binary_scale, checked_lambdas, checked_operator, checked_system, column_scales
 from ._records import Matrix, Vector

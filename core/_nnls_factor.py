@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._compiled import compiled
-from ._nnls_lanes import LANES, load, store, total, zeros
+from ._lanes import LANES, load, store, total, zeros
 from ._records import Matrix, Vector
 
 Indices = NDArray[np.intp]

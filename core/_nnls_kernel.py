@@ -8,8 +8,8 @@ may enter at once. G, H, X, the slopes and all work arrays come from `padded_zer
 import math
 
 from ._compiled import compiled
+from ._lanes import LANES, load, total, zeros
 from ._nnls_factor import Indices, append, drop, factorize, solve, solve_transposed
-from ._nnls_lanes import LANES, load, total, zeros
 from ._records import Matrix, Vector
 
 WORK_ROWS = 7

@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
-from drtlab.core import InputError, _nnls, _nnls_lanes, nnls_path
-from drtlab.core._nnls_lanes import load, padded_zeros, store, total, zeros
+from drtlab.core import InputError, _lanes, _nnls, nnls_path
+from drtlab.core._lanes import load, padded_zeros, store, total, zeros
 from support.linear_problems import PAPER_LAMBDAS, blurred, differences, kkt_violation, paper_problem, scipy_path
 
 MATRICES = {
@@ -137,6 +137,6 @@ def mix_lanes(matrix):
 def test_compiled_lanes_do_what_their_python_bodies_say():
     plain, fast = padded_zeros(2, 3, 11)
     plain[:, :11] = fast[:, :11] = np.arange(33).reshape(3, 11)
-    assert fast.ctypes.data % (8 * _nnls_lanes.LANES) == 0
+    assert fast.ctypes.data % (8 * _lanes.LANES) == 0
     assert numba.njit(mix_lanes)(fast) == mix_lanes(plain) == 36 + 140
     assert np.array_equal(fast, plain)

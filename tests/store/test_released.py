@@ -1,4 +1,4 @@
-"""Each file in released/ is a backup, made by a release with that schema, of jobs of every kind. None is ever changed."""
+"""Each file in released/ is a backup of jobs of every kind, made by a release with that schema, and never changed."""
 
 import gzip
 import sqlite3
