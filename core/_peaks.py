@@ -94,7 +94,7 @@ def _parts(estimate: Estimate, basins: list[slice], tops: list[int], step: float
 
 def _measure(s: Vector, estimate: Estimate, part: _Part, window: tuple[float, float], scale: float) -> Peak:
     step, size = float(s[1] - s[0]), np.abs(part.curve)
-    area = step * float(part.curve.sum()) or 1e-300
+    area = step * float(part.curve.sum()) or 1e-100  # stays above zero in any unit
     top = int(size.argmax()) if part.top is None else part.top
     centre = float(s[top])
     if part.top is None and 0 < top < len(s) - 1:

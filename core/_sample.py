@@ -13,6 +13,8 @@ from ._settings import Settings
 from ._spectrum import Spectrum
 
 MIN_FREQUENCIES = 5
+# Of the largest |Z|. Anything smaller is weighted as if it were this large.
+_SMALLEST_SHARE = 1e-12
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -33,7 +35,7 @@ class Sample:
     @cached_property
     def modulus(self) -> Vector:
         """|Z| as a running median, so that no wrong point sets its own weight: of five, or three near an end."""
-        size = np.maximum(np.abs(self.z), 1e-12)
+        size = np.maximum(np.abs(self.z), _SMALLEST_SHARE)
         # Tukey's rule: an end point is compared with its neighbour, and with the trend of the next two carried past it.
         ends = size[[1, -2]] ** 3 / size[[2, -3]] ** 2
         median = size.copy()
@@ -61,7 +63,14 @@ def select_points(spectrum: Spectrum, settings: Settings) -> Sample:
         )
     # Ties are broken by value, so that the order of repeated frequencies cannot matter either.
     index = index[np.lexsort((z.imag[index], z.real[index], hz[index]))]
-    scale = float(np.abs(z[index]).max())
+    size = np.abs(z[index])
+    scale = float(size.max())
     if scale < 1e-30:
         raise InputError("The impedance is zero at every frequency.", field="impedance", remedy="Check the columns.")
+    if scale * _SMALLEST_SHARE > np.median(size[size > 0]):
+        raise InputError(
+            f"Point {index[size.argmax()]} has |Z| = {scale:g}, beside which most of the others are lost in rounding.",
+            field="exclude",
+            remedy="If it marks an overload, leave it out with exclude.",
+        )
     return Sample(omega=2 * np.pi * hz[index], z=z[index] / scale, scale=scale, index=index)

@@ -153,3 +153,17 @@ def test_nonsense_gives_finite_numbers(seed):
         numbers += [value for peak in result.peaks for value in vars(peak).values()]
         assert np.isfinite([*numbers, *result.gamma_low, *result.gamma_high, *result.fitted]).all()
         assert result.verdict.level != "good"
+
+
+def test_an_overload_mark_that_swamps_the_spectrum_is_named():
+    z = random_cell(0)
+    z[7] = 1e25
+    with pytest.raises(InputError, match=r"Point 7 has \|Z\| = 1e\+25"):
+        invert(Spectrum(HZ, z))
+    assert invert(Spectrum(HZ, z), Settings(exclude=(7,))).verdict.level == "good"
+
+
+def test_a_bump_without_area_is_dropped_in_the_smallest_unit():
+    hz = np.logspace(5, -2, 50)
+    result = invert(Spectrum(hz, 1e-25 / (1 + 2j * np.pi * hz)), Settings(signed=True))
+    assert [peak.resistance / 1e-25 for peak in result.peaks] == pytest.approx([1], rel=0.01)
