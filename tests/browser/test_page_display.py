@@ -82,6 +82,7 @@ def test_the_keyboard_alone_gets_from_the_example_to_a_figure(page):
     tab_to(page, button(page, "a simulated cell"))
     page.keyboard.press("Enter")
     drt = card(page, "DRT")
+    drt.wait_for()
     tab_to(page, button(page, "Run again…"))
     page.keyboard.press("Enter")
     expect(page.get_by_label("Method")).to_be_focused()
@@ -103,6 +104,17 @@ def test_the_keyboard_alone_gets_from_the_example_to_a_figure(page):
     assert np.ptp(ranges(drt)["x"]) == pytest.approx(np.ptp(whole["x"]) / 2)
     page.keyboard.press("Escape")
     assert ranges(drt) == whole
+
+
+def test_the_keyboard_keeps_its_place_when_a_job_ends(page, api):
+    job = api.post("/studies", json=SMALL_STUDY | {"realizations": 200_000}).json()
+    try:
+        page.goto(f"/#/jobs/{job['id']}")
+        tab_to(page, button(page, "Run again…"))
+    finally:
+        api.post(f"/jobs/{job['id']}/cancel")
+    expect(page.get_by_text("The job was cancelled.")).to_be_visible()
+    expect(button(page, "Run again…")).to_be_focused()
 
 
 def test_every_view_fits_a_phone_and_names_its_controls(page, api):

@@ -141,6 +141,10 @@ def test_nonsense_gives_finite_numbers(seed):
             0, rng.choice([0, 20]), count
         )
         z[1:][rng.random(count - 1) < rng.choice([0, 0.5])] = 0
+        if np.abs(z).max() > 1e12 * np.median(np.abs(z[z != 0])):
+            with pytest.raises(InputError, match="lost in rounding"):
+                invert(Spectrum(hz, z))
+            continue
         result = invert(Spectrum(hz, z), Settings(signed=seed % 2 == 1))
         numbers = [
             result.r0,
