@@ -2,7 +2,7 @@
 
 Each request first runs on an undisturbed server. The exit code is 0 only if all three counts are 0.
 
-Run: PYTHONPATH=tests python benchmarks/soak.py [--postgres] [--jobs 2000] [--kills 50] [--seed 1]
+Run: make bench-soak ARGS="[--postgres] [--jobs 2000] [--kills 50] [--seed 1]"
 """
 
 import argparse

@@ -2,7 +2,7 @@
 
 import { jobAddress } from "../app/addresses.js";
 import { Problem, api, everyItem, hasEnded, nextState, session } from "../app/api.js";
-import { fill, h } from "../app/dom.js";
+import { fill, h, refill } from "../app/dom.js";
 import { anything, sentence, spectra, time } from "../app/format.js";
 import { button, card, loading, pageHead, pagedTable } from "../app/widgets.js";
 import { downloadMenu, jobSource } from "./downloads.js";
@@ -118,12 +118,9 @@ export async function jobView({ root, parts: [id, number], query, signal }) {
   const { content, source, result } = await results({ job, index, query, signal });
   const hasFigure =
     (SPECTRUM_KINDS.includes(job.kind) || job.kind in OTHER_CONTENT) && !result?.error && job.status !== "failed";
-  const focused = root.querySelector("button:focus, summary:focus")?.textContent;
-  fill(
+  refill(
     root,
     head(job, [jobActions(job, result, index), source && downloadMenu(source, { job, hasFigure })]),
     h("div.stack", endNotice(job), replayNotice(job), content, provenanceFold(job, result)),
   );
-  // A job can end while the keyboard is on one of its controls, which have just been made anew.
-  [...root.querySelectorAll("button, summary")].find((control) => control.textContent === focused)?.focus();
 }
