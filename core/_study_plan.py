@@ -7,7 +7,7 @@ from itertools import product
 from ._study_case import true_gamma
 from ._study_settings import StudySettings
 
-# A chunk costs a server about 10 ms. A small study still gets enough chunks to share out and to show progress, and a
+# A chunk costs a server a few ms. A small study still gets enough chunks to share out and to show progress, and a
 # huge one gets longer chunks rather than ever more of them.
 _CHUNK_SECONDS = 0.3
 _SHORTEST_SECONDS = 0.05
