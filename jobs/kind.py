@@ -3,10 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar, get_args
 
 from drtlab.core._options import Options
 from drtlab.core._records import to_json
+from drtlab.core._result import Level
 from drtlab.formats._options import ReadOptions
 
 from .config import Limits
@@ -33,6 +34,11 @@ def succeeded(index: int, record: object) -> Item:
 def failed(index: int, error: str, metadata: Mapping[str, Any]) -> Item:
     document = to_json({"index": index, "status": "failed", "error": error, "metadata": metadata})
     return Item(index=index, document=document, error=error)
+
+
+def worst_verdict(items: Iterable[Item], so_far: str | None = None) -> Level | None:
+    seen = {so_far, *(item.verdict for item in items)}
+    return next((level for level in reversed(get_args(Level)) if level in seen), None)
 
 
 @dataclass(frozen=True, kw_only=True)

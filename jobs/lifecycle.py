@@ -17,12 +17,11 @@ from drtlab.store.jobs import StoredJob
 
 from .broker import Broker
 from .documents import Document, Environment, Replay
-from .kind import Output
+from .kind import Output, worst_verdict
 from .registry import KINDS
 
 log = logging.getLogger(__name__)
 
-_VERDICTS = (None, "good", "caution", "poor")
 _LONGEST_ERROR = 2000
 
 
@@ -119,7 +118,7 @@ def _tally(job: StoredJob, held: Lease, output: Output, where: Environment) -> D
         "chunks_done": job.chunks_done + 1,
         "result_count": job.result_count + len(output.items),
         "failed_count": job.failed_count + sum(item.error is not None for item in output.items),
-        "verdict": max([job.verdict, *(item.verdict for item in output.items)], key=_VERDICTS.index),
+        "verdict": worst_verdict(output.items, job.verdict),
         "attempts": max(job.attempts, held.attempt),
         "workers": job.workers if worker in job.workers else [*job.workers, worker],
     }

@@ -6,16 +6,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import islice, tee
-from typing import Any, get_args
+from typing import Any
 
 from drtlab.core._errors import InputError
 from drtlab.core._options import Options
-from drtlab.core._result import Level
 
 from .config import Limits
 from .documents import Document, Environment, Job, Provenance
 from .environment import environment
-from .kind import Item, Output, Plan
+from .kind import Item, Output, Plan, worst_verdict
 from .registry import KINDS
 from .request import Request
 
@@ -115,7 +114,6 @@ def _describe(planned: _Planned, items: Sequence[Item], workers: Sequence[Enviro
     times = {"created_at": planned.created_at, "started_at": planned.created_at, "finished_at": datetime.now(UTC)}
     shared: Document = {"tags": tuple(record["tags"]), "metadata": record["metadata"], **times}
     errors = [item.error for item in items if item.error is not None]
-    verdicts = {item.verdict for item in items}
     return Job(
         id=uuid.uuid4().hex,
         kind=request.kind,
@@ -127,7 +125,7 @@ def _describe(planned: _Planned, items: Sequence[Item], workers: Sequence[Enviro
         project=None,
         result_count=len(items),
         failed_count=len(errors),
-        verdict=next((level for level in reversed(get_args(Level)) if level in verdicts), None),
+        verdict=worst_verdict(items),
         replay=None,
         provenance=Provenance(
             **(record | shared),
