@@ -17,7 +17,7 @@ from scipy.stats import skewnorm
 from threadpoolctl import threadpool_limits
 
 from drtlab.core import Spectrum, invert, simulate
-from drtlab.core._models import (
+from drtlab.core._models.processes import (
     PAPER_SETS,
     RQ,
     FiniteWarburg,

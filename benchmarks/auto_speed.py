@@ -15,7 +15,7 @@ from peers import hybrid_drt, quietly
 from threadpoolctl import threadpool_limits
 
 from drtlab.core import invert, simulate
-from drtlab.core._models import PAPER_SETS
+from drtlab.core._models.processes import PAPER_SETS
 
 REALIZATIONS = 8
 POINTS = (50, 100, 200, 500, 1000, 2000, 5000)

@@ -13,7 +13,7 @@ def stored_results():
     import numpy as np
 
     from drtlab.core import Spectrum, invert
-    from drtlab.core._records import to_json
+    from drtlab.core._base.records import to_json
 
     hz, rng = np.geomspace(1e5, 1e-2, 71), np.random.default_rng(0)
     arcs = 1 / (1 + np.outer(2j * np.pi * hz, [1e-4, 5e-3, 0.8]) ** 0.85)

@@ -11,9 +11,9 @@ from scipy.optimize import nnls
 from threadpoolctl import threadpool_limits
 
 from drtlab.core import nnls_path
-from drtlab.core._study import run_study
-from drtlab.core._study_case import build_case
-from drtlab.core._study_settings import StudySettings
+from drtlab.core._studies.lambdas.case import build_case
+from drtlab.core._studies.lambdas.run import run_study
+from drtlab.core._studies.lambdas.settings import StudySettings
 
 REALIZATIONS = 3
 REPEATS = 5

@@ -15,7 +15,7 @@ from measuring import report, seconds_of, serving
 from nnls_path import scipy_loop
 
 from drtlab.core import StudySettings, invert
-from drtlab.core._study_case import build_case
+from drtlab.core._studies.lambdas.case import build_case
 from drtlab.formats import read_spectra
 from support.posting import ended, every_item, results, run, spectra_body, spectrum_csv
 from support.processes import until

@@ -31,7 +31,7 @@ def _show(records: Sequence[object], as_json: bool) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    from drtlab.core._records import to_json
+    from drtlab.core._base.records import to_json
 
     if as_json:
         print(to_json({"items": records}).decode())

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 from drtlab.formats._options import ReadOptions
 
 from . import shared_flags as shared
@@ -93,7 +93,7 @@ def read(
         complain(f"{label}: Spectrum {index + 1}: {explain(fault)[0]}")
     if as_json:
         from drtlab.client._bodies import spectrum_document
-        from drtlab.core._records import to_json
+        from drtlab.core._base.records import to_json
 
         failures = [{"index": index, "error": str(fault), "field": fault.field} for index, fault in errors.items()]
         documents = [spectrum_document(spectrum) for spectrum in spectra.values()]

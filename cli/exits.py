@@ -5,8 +5,8 @@ from enum import IntEnum
 from pydantic import ValidationError
 
 from drtlab.client._errors import JobFailedError, RefusedError, UnavailableError
-from drtlab.core._errors import InputError
-from drtlab.core._options import as_input_error
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.options import as_input_error
 
 from .flags import flag_hint
 

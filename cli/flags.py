@@ -11,8 +11,8 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 import typer
 from pydantic.fields import FieldInfo
 
-from drtlab.core._errors import InputError
-from drtlab.core._options import Options
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.options import Options
 from drtlab.formats._options import ReadOptions
 
 # The values of the flags that were given, as text, by field. The model checks and converts them, as for the API.

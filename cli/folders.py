@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Self
 
 from drtlab.client._files import as_label, files_under, in_counting_order, read_whole, write_whole
 from drtlab.client._records import Export, Job, ending_of
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 from drtlab.reports._names import safe_name
 from drtlab.reports._options import ExportOptions
 

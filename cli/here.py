@@ -10,10 +10,10 @@ from pydantic import ValidationError
 
 from drtlab.client._bodies import document_of
 from drtlab.client._files import as_label
-from drtlab.core._errors import InputError
-from drtlab.core._options import Options, as_input_error
-from drtlab.core._records import from_document, to_json
-from drtlab.core._result import Result
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.options import Options, as_input_error
+from drtlab.core._base.records import from_document, to_json
+from drtlab.core._inversion.result import Result
 from drtlab.formats._options import ReadOptions
 from drtlab.jobs.documents import Document, Job, Labels
 from drtlab.jobs.local import Finished, run_jobs

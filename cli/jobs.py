@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from drtlab.client._errors import JobFailedError
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 from drtlab.jobs.documents import Job, Replay, Status
 from drtlab.jobs.registry import KINDS
 
@@ -180,7 +180,7 @@ def _time(text: str | None) -> datetime | None:
 
 
 def _say_json(value: object) -> None:
-    from drtlab.core._records import to_json
+    from drtlab.core._base.records import to_json
 
     say_json(to_json(value))
 

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Literal, get_args
 import typer
 from pydantic import Field
 
-from drtlab.core._errors import InputError
-from drtlab.core._fit_settings import FitSettings
-from drtlab.core._options import Options
-from drtlab.core._settings import Settings
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.options import Options
+from drtlab.core._fitting.settings import FitSettings
+from drtlab.core._inversion.settings import Settings
 from drtlab.formats._options import ReadOptions
 from drtlab.jobs.documents import Labels, number_or_text
 from drtlab.reports._options import ExportOptions, Format

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from drtlab.core._fit_result import FitResult, FittedProcess
-from drtlab.core._result import Peak, Result
+from drtlab.core._fitting.result import FitResult, FittedProcess
+from drtlab.core._inversion.result import Peak, Result
 from drtlab.reports._units import derived_units, quantity
 
 from .quantities import counted, describe_points, percent, with_error

@@ -6,12 +6,12 @@ from typing import Annotated, Literal
 
 import typer
 
-from drtlab.core._errors import InputError
-from drtlab.core._fit_settings import FitStudySettings
-from drtlab.core._models import PAPER_SETS
-from drtlab.core._options import Options
-from drtlab.core._settings import Settings
-from drtlab.core._study_settings import Cell, StudySettings, cell_from_result
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.options import Options
+from drtlab.core._fitting.settings import FitStudySettings
+from drtlab.core._inversion.settings import Settings
+from drtlab.core._models.processes import PAPER_SETS
+from drtlab.core._studies.lambdas.settings import Cell, StudySettings, cell_from_result
 from drtlab.formats._options import ReadOptions
 from drtlab.jobs.documents import Labels
 
@@ -76,7 +76,7 @@ def study(
     reading: Annotated[Given, Flags(ReadOptions, "How to read --spectrum")],
 ) -> None:
     """Rank the λ rules by Monte Carlo, on this machine or on a server. Omitted settings take the paper's values."""
-    from drtlab.core._records import to_json
+    from drtlab.core._base.records import to_json
     from drtlab.jobs.request import Request
 
     from .folders import OutFolder

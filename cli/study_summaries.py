@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import groupby
 from statistics import geometric_mean
 
-from drtlab.core._fit_result import FitStudyRow
-from drtlab.core._study_result import StudyRow
+from drtlab.core._fitting.result import FitStudyRow
+from drtlab.core._studies.lambdas.result import StudyRow
 
 from .quantities import counted, percent
 from .terminal import Piece, Styled, say, say_table, say_wrapped

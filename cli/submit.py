@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from drtlab.client._errors import UnavailableError, is_about_the_caller
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 from drtlab.formats._options import ReadOptions
 
 from . import shared_flags as shared

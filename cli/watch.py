@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 from drtlab.formats._options import ReadOptions
 
 from . import shared_flags as shared
@@ -112,7 +112,7 @@ def _tell(event: "Event", as_json: bool) -> None:
     now = datetime.now().astimezone().replace(microsecond=0)
     if as_json:
         from drtlab.client._files import as_label
-        from drtlab.core._records import to_json
+        from drtlab.core._base.records import to_json
 
         say_json(to_json({"time": now} | {name: text and as_label(text) for name, text in vars(event).items()}))
         return

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import httpx
 
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 
 LOCAL_URL = "http://127.0.0.1:8000"
 

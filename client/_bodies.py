@@ -7,10 +7,10 @@ from pathlib import Path
 import orjson
 from pydantic import ValidationError
 
-from drtlab.core._errors import InputError
-from drtlab.core._options import Options, as_input_error
-from drtlab.core._records import to_json
-from drtlab.core._spectrum import MetadataValue, Spectrum
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.options import Options, as_input_error
+from drtlab.core._base.records import to_json
+from drtlab.core._base.spectrum import MetadataValue, Spectrum
 from drtlab.jobs.documents import Document, Labels
 from drtlab.jobs.registry import KINDS
 

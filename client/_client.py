@@ -11,8 +11,8 @@ from typing import Any, Self, TypeVar, overload
 
 import httpx
 
-from drtlab.core._errors import InputError
-from drtlab.core._records import from_document
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.records import from_document
 from drtlab.jobs.documents import Document, Status
 from drtlab.reports._names import safe_name
 from drtlab.reports._options import Axis, FigureName, Format, TableName

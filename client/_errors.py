@@ -1,6 +1,6 @@
 """What can go wrong between a client and its server."""
 
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 
 
 class RefusedError(InputError):

@@ -7,7 +7,7 @@ from contextlib import suppress
 from fnmatch import translate
 from pathlib import Path
 
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 
 # In the name of every file that the watcher writes, by which it knows them wherever they lie and whatever it remembers.
 RESULT_MARK = ".drtlab-"

@@ -11,7 +11,7 @@ from itertools import count
 import httpx
 import orjson
 
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 from drtlab.jobs.documents import Document
 
 from ._errors import RefusedError, UnavailableError

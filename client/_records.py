@@ -4,8 +4,8 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from drtlab.core._errors import InputError
-from drtlab.core._records import from_document
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.records import from_document
 from drtlab.jobs.documents import Document
 from drtlab.jobs.documents import Job as Job
 from drtlab.jobs.registry import KINDS

@@ -13,8 +13,8 @@ from http import HTTPStatus
 from pathlib import Path
 from typing import Literal
 
-from drtlab.core._errors import InputError
-from drtlab.core._records import to_json
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.records import to_json
 from drtlab.jobs.documents import Document, Labels
 from drtlab.reports._options import ExportOptions
 

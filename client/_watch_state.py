@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 
 from ._errors import UnavailableError
 

@@ -12,7 +12,7 @@ from itertools import islice, takewhile
 
 import numpy as np
 
-from drtlab.core._records import Vector
+from drtlab.core._base.records import Vector
 
 from ._errors import MAX_POINTS, FormatError, no_impedance, too_large
 from ._source import Source

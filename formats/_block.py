@@ -8,7 +8,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from drtlab.core._records import Vector
+from drtlab.core._base.records import Vector
 
 from ._cells import SPACES, Numbers, delimiter_of, looks_numeric, split
 from ._errors import MAX_POINTS, FormatError, printable, quoted, too_large

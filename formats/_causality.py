@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from drtlab.core._records import ComplexVector, Vector
+from drtlab.core._base.records import ComplexVector, Vector
 
 FEWEST_POINTS = 6
 # One reading is clearly better than another if it fits this many times more closely.

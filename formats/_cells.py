@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from drtlab.core._records import Vector
+from drtlab.core._base.records import Vector
 
 from ._errors import FormatError, quoted
 from ._source import Line

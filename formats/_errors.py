@@ -1,6 +1,6 @@
 """The error that a file which cannot be read raises, and the limits that keep reading bounded."""
 
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 
 MAX_LINES = 3_000_000
 MAX_POINTS = 3_000_000

@@ -9,7 +9,7 @@ from itertools import chain, islice
 
 import numpy as np
 
-from drtlab.core._records import Vector
+from drtlab.core._base.records import Vector
 
 from ._block import Block
 from ._causality import CLEARLY, FEWEST_POINTS, misfits

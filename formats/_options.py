@@ -5,8 +5,8 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
-from drtlab.core._errors import InputError
-from drtlab.core._options import Options
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.options import Options
 
 _COMPLETE = (["frequency", "imag", "real"], ["frequency", "modulus", "phase"])
 _SHORT_ROLES = {"f": "frequency", "freq": "frequency", "re": "real", "im": "imag", "imaginary": "imag"}

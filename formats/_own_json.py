@@ -7,7 +7,7 @@ from difflib import get_close_matches
 import numpy as np
 import orjson
 
-from drtlab.core._records import Vector
+from drtlab.core._base.records import Vector
 
 from ._errors import MAX_SPECTRA, FormatError, quoted, too_large
 from ._json_text import load_json

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from drtlab.core._records import Vector
+from drtlab.core._base.records import Vector
 
 from ._errors import no_impedance, printable
 from ._json_text import load_json

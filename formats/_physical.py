@@ -9,7 +9,7 @@ import re
 
 import numpy as np
 
-from drtlab.core._records import ComplexVector, Vector
+from drtlab.core._base.records import ComplexVector, Vector
 
 from ._causality import CLEARLY, looks_negated, misfits
 from ._errors import FormatError, quoted

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from drtlab.core._errors import InputError
-from drtlab.core._spectrum import Spectrum
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.spectrum import Spectrum
 
 from ._errors import MAX_SPECTRA, FormatError, too_large
 from ._options import ReadOptions

@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from drtlab.core._errors import InputError
-from drtlab.core._spectrum import Spectrum
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.spectrum import Spectrum
 
 from ._dates import timestamp
 from ._errors import FormatError, no_impedance, printable, quoted

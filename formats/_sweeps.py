@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from drtlab.core._records import Vector
+from drtlab.core._base.records import Vector
 
 from ._errors import MAX_SPECTRA, too_large
 

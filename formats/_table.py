@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from drtlab.core._records import Vector
-from drtlab.core._spectrum import MetadataValue
+from drtlab.core._base.records import Vector
+from drtlab.core._base.spectrum import MetadataValue
 
 Metadata = dict[str, MetadataValue]
 

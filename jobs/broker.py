@@ -17,7 +17,7 @@ from kombu.exceptions import KombuError
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 
 from .config import QUEUES, Queue
 

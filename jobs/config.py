@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 
 # Short jobs have workers of their own, since a priority cannot take a worker back from a running chunk.
 Queue = Literal["quick", "bulk"]

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from drtlab.core._options import Options
+from drtlab.core._base.options import Options
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Document = dict[str, Any]

@@ -1,10 +1,10 @@
 """The fit job: a parametric model for each spectrum."""
 
 from drtlab import core
-from drtlab.core._fit_result import FitResult
-from drtlab.core._fit_settings import FitSettings
-from drtlab.core._sample import select_points
-from drtlab.core._spectrum import Spectrum
+from drtlab.core._base.sample import select_points
+from drtlab.core._base.spectrum import Spectrum
+from drtlab.core._fitting.result import FitResult
+from drtlab.core._fitting.settings import FitSettings
 
 from .per_spectrum import PerSpectrum, warm_up_spectrum
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import orjson
 
-from drtlab.core._fit_result import FitStudyRow
-from drtlab.core._fit_settings import FitStudySettings
-from drtlab.core._fit_study_plan import FitStudyChunk, plan_fit_study
-from drtlab.core._records import from_document
+from drtlab.core._base.records import from_document
+from drtlab.core._fitting.result import FitStudyRow
+from drtlab.core._fitting.settings import FitStudySettings
+from drtlab.core._studies.fits.plan import FitStudyChunk, plan_fit_study
 
 from .config import Limits
 from .kind import Output
@@ -25,16 +25,16 @@ class FitStudy(MonteCarlo[FitStudySettings]):
         return plan_fit_study(settings)
 
     def run(self, settings: FitStudySettings, payload: bytes) -> Output:
-        from drtlab.core._fit_study import run_fit_study_chunk
+        from drtlab.core._studies.fits.run import run_fit_study_chunk
 
         return Output(partial=run_fit_study_chunk(settings, from_document(FitStudyChunk, orjson.loads(payload))))
 
     def rows(self, settings: FitStudySettings, partials: Iterable[bytes]) -> Iterable[FitStudyRow]:
-        from drtlab.core._fit_study import summarize_fit_study
+        from drtlab.core._studies.fits.run import summarize_fit_study
 
         return summarize_fit_study(settings, partials)
 
     def warm_up(self) -> None:
-        from drtlab.core._fit_study import run_fit_study
+        from drtlab.core._studies.fits.run import run_fit_study
 
         run_fit_study(FitStudySettings(noise=(1e-3,), realizations=2))

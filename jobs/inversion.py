@@ -1,10 +1,10 @@
 """The inversion job: a DRT for each spectrum."""
 
 from drtlab import core
-from drtlab.core._result import Result
-from drtlab.core._sample import select_points
-from drtlab.core._settings import Settings
-from drtlab.core._spectrum import Spectrum
+from drtlab.core._base.sample import select_points
+from drtlab.core._base.spectrum import Spectrum
+from drtlab.core._inversion.result import Result
+from drtlab.core._inversion.settings import Settings
 from drtlab.formats._options import ReadOptions
 
 from .config import Limits

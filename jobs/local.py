@@ -8,8 +8,8 @@ from datetime import UTC, datetime
 from itertools import islice, tee
 from typing import Any
 
-from drtlab.core._errors import InputError
-from drtlab.core._options import Options
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.options import Options
 
 from .config import Limits
 from .documents import Document, Environment, Job, Provenance

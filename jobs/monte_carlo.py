@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 
-from drtlab.core._records import to_json
+from drtlab.core._base.records import to_json
 from drtlab.formats._options import ReadOptions
 
 from .config import Limits

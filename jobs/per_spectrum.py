@@ -7,9 +7,9 @@ from abc import abstractmethod
 import numpy as np
 import orjson
 
-from drtlab.core._errors import InputError
-from drtlab.core._records import to_json
-from drtlab.core._spectrum import Spectrum
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.records import to_json
+from drtlab.core._base.spectrum import Spectrum
 from drtlab.formats._options import ReadOptions
 from drtlab.formats._reading import read_file
 

@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import dataclass, field
 
-from drtlab.core._options import Options
+from drtlab.core._base.options import Options
 from drtlab.formats._options import ReadOptions
 
 from .documents import Document, Labels

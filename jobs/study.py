@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import orjson
 
-from drtlab.core._records import from_document
-from drtlab.core._study_plan import StudyChunk, plan_study
-from drtlab.core._study_result import StudyRow
-from drtlab.core._study_settings import StudySettings
+from drtlab.core._base.records import from_document
+from drtlab.core._studies.lambdas.plan import StudyChunk, plan_study
+from drtlab.core._studies.lambdas.result import StudyRow
+from drtlab.core._studies.lambdas.settings import StudySettings
 
 from .config import Limits
 from .kind import Output
@@ -26,16 +26,16 @@ class Study(MonteCarlo[StudySettings]):
         return plan_study(settings)
 
     def run(self, settings: StudySettings, payload: bytes) -> Output:
-        from drtlab.core._study import run_study_chunk
+        from drtlab.core._studies.lambdas.run import run_study_chunk
 
         return Output(partial=run_study_chunk(settings, from_document(StudyChunk, orjson.loads(payload))))
 
     def rows(self, settings: StudySettings, partials: Iterable[bytes]) -> Iterable[StudyRow]:
-        from drtlab.core._study import summarize_study
+        from drtlab.core._studies.lambdas.run import summarize_study
 
         return summarize_study(settings, partials)
 
     def warm_up(self) -> None:
-        from drtlab.core._study import run_study
+        from drtlab.core._studies.lambdas.run import run_study
 
         run_study(StudySettings(sets=("RQ-A",), orders=(1,), realizations=2))

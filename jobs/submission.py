@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 import sqlalchemy as sa
 
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 from drtlab.store import accounts, chunks, credentials, jobs, results
 from drtlab.store.credentials import Caller
 from drtlab.store.database import Database

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
-from drtlab.core._records import from_document
+from drtlab.core._base.records import from_document
 
 from ._options import ExportOptions
 

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from drtlab.core._periodogram import white_line
-from drtlab.core._result import Diagnostics, LambdaChoice, Result, Whiteness
+from drtlab.core._checks.whiteness import white_line
+from drtlab.core._inversion.result import Diagnostics, LambdaChoice, Result, Whiteness
 
 from ._panels import PANEL_HEIGHT, Figures, alone, letter, log_axis
 from ._style import BLACK, BLUE, DOUBLE_COLUMN, GREEN, GREY, SHADE, VERMILION, new_figure

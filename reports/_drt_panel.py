@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from drtlab.core._records import Vector
-from drtlab.core._result import Result
+from drtlab.core._base.records import Vector
+from drtlab.core._inversion.result import Result
 
 from ._options import Axis
 from ._panels import legend_above, log_axis, with_unit, zero_line

@@ -9,8 +9,8 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import orjson
 
-from drtlab.core._errors import InputError
-from drtlab.core._records import to_json
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.records import to_json
 
 from ._batch import Batch, Document
 from ._kinds import KINDS, OTHER_KIND, Kind

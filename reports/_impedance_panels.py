@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from drtlab.core._records import ComplexVector, Vector
+from drtlab.core._base.records import ComplexVector, Vector
 
 from ._panels import Style, legend_above, log_axis, with_unit, zero_line
 from ._points import Fitted, fitted_in_order, point_roles

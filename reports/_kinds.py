@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic
 
-from drtlab.core._fit_result import FitResult, FitStudyRow
-from drtlab.core._result import Result
-from drtlab.core._study_result import StudyRow
+from drtlab.core._fitting.result import FitResult, FitStudyRow
+from drtlab.core._inversion.result import Result
+from drtlab.core._studies.lambdas.result import StudyRow
 
 from ._batch import Batch, Record
 from ._fit_study_figures import fit_study_figures

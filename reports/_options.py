@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from drtlab.core._errors import InputError
-from drtlab.core._options import Options
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.options import Options
 
 Format = Literal["csv", "xlsx", "json", "png", "svg", "pdf", "zip"]
 Axis = Literal["tau", "frequency"]

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from drtlab.core._fit_result import FitResult
-from drtlab.core._result import Result
+from drtlab.core._fitting.result import FitResult
+from drtlab.core._inversion.result import Result
 
 Fitted = Result | FitResult
 

@@ -7,8 +7,8 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import NDArray
 
-from drtlab.core._errors import InputError
-from drtlab.core._records import Vector
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.records import Vector
 
 from ._batch import Batch, metadata, number, peaks, succeeded
 from ._points import Fitted

@@ -10,9 +10,9 @@ from typing import get_args
 import orjson
 from pydantic import ValidationError
 
-from drtlab.core._errors import InputError
-from drtlab.core._options import as_input_error
-from drtlab.core._records import to_json
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.options import as_input_error
+from drtlab.core._base.records import to_json
 
 from ._batch import Document
 from ._export import export_job

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.typing import ColorType
 from numpy.typing import ArrayLike, NDArray
 
-from drtlab.core._records import ComplexVector, Matrix, Vector
+from drtlab.core._base.records import ComplexVector, Matrix, Vector
 
 from ._batch import Batch
 from ._drt_panel import drt_axis, gamma_limits, on_axis, shade_unmeasured

@@ -6,7 +6,7 @@ from functools import partial
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from drtlab.core._result import Result
+from drtlab.core._inversion.result import Result
 
 from ._batch import Batch
 from ._diagnostic_figures import diagnostic_figures

@@ -6,8 +6,8 @@ from itertools import repeat
 
 import numpy as np
 
-from drtlab.core._fit_result import FitResult
-from drtlab.core._result import Result
+from drtlab.core._fitting.result import FitResult
+from drtlab.core._inversion.result import Result
 
 from ._batch import Batch, metadata, number, peaks
 from ._points import Fitted, is_measured, point_roles

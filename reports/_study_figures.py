@@ -10,9 +10,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from drtlab.core._records import Vector
-from drtlab.core._registry import RULES
-from drtlab.core._study_result import StudyRow
+from drtlab.core._base.records import Vector
+from drtlab.core._base.registry import RULES
+from drtlab.core._studies.lambdas.result import StudyRow
 
 from ._batch import Batch
 from ._drt_panel import drt_axis, on_axis

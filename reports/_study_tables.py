@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import repeat
 
-from drtlab.core._fit_result import FitStudyRow
-from drtlab.core._models import PAPER_SETS
-from drtlab.core._study_result import StudyRow
+from drtlab.core._fitting.result import FitStudyRow
+from drtlab.core._models.processes import PAPER_SETS
+from drtlab.core._studies.lambdas.result import StudyRow
 
 from ._batch import Batch, Document
 from ._tables import Cell, Cells, Columns, Table, long_table, summary_table

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import repeat
 from typing import TypeVar
 
-from drtlab.core._records import to_json
+from drtlab.core._base.records import to_json
 
 from ._batch import Batch, Document, Record, metadata, number
 from ._units import derived_units

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from drtlab.core._options import Options
+from drtlab.core._base.options import Options
 from drtlab.jobs.documents import Document
 from drtlab.jobs.environment import versions
 from drtlab.jobs.registry import KINDS

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field, WithJsonSchema, create_model
 
-from drtlab.core._options import Options
+from drtlab.core._base.options import Options
 from drtlab.jobs.documents import Document, Labels
 from drtlab.jobs.registry import KINDS
 

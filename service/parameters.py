@@ -9,8 +9,8 @@ import orjson
 from flask import request
 from werkzeug.datastructures import MultiDict
 
-from drtlab.core._errors import InputError
-from drtlab.core._options import Options
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.options import Options
 from drtlab.jobs.documents import Document
 
 Model = TypeVar("Model", bound=Options)

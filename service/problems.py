@@ -10,8 +10,8 @@ from flask import Response, request
 from pydantic import ValidationError
 from werkzeug.exceptions import HTTPException
 
-from drtlab.core._errors import InputError
-from drtlab.core._options import as_input_error
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.options import as_input_error
 from drtlab.store.database import OUTAGES, describe_outage, is_disk_full
 from drtlab.store.errors import Conflict, Forbidden, NotFound, TooMany
 

@@ -8,8 +8,8 @@ from urllib.parse import urlencode
 from flask import Response, request
 from pydantic import Field
 
-from drtlab.core._options import Options
-from drtlab.core._records import to_json
+from drtlab.core._base.options import Options
+from drtlab.core._base.records import to_json
 
 Item = TypeVar("Item")
 

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeVar
 
 from flask import Response
 
-from drtlab.core._options import Options
+from drtlab.core._base.options import Options
 from drtlab.store import jobs
 from drtlab.store.errors import Forbidden
 

@@ -13,7 +13,7 @@ from waitress.server import BaseWSGIServer, create_server
 from waitress.task import ErrorTask
 from waitress.utilities import Error
 
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 from drtlab.jobs.config import Config
 
 from .app import create_app

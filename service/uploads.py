@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from flask import request
 
-from drtlab.core._errors import InputError
-from drtlab.core._options import refuse_unknown
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.options import refuse_unknown
 from drtlab.formats._options import ReadOptions
 from drtlab.jobs.documents import Document, Labels, number_or_text
 from drtlab.jobs.registry import KINDS

@@ -7,7 +7,7 @@ import orjson
 from flask import Response, request
 from pydantic import Field
 
-from drtlab.core._options import Options
+from drtlab.core._base.options import Options
 from drtlab.jobs.documents import Document, Job
 from drtlab.jobs.views import describe
 from drtlab.store import jobs, results

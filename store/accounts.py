@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 
 from .errors import Conflict, NotFound
 from .schema import members, projects, users

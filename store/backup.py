@@ -8,7 +8,7 @@ from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 
 from .database import Database
 from .errors import Conflict, UnusableDatabase

@@ -1,6 +1,6 @@
 """Why the store refuses a request. Each kind has its own HTTP status."""
 
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 
 
 class NotFound(InputError):

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from drtlab.core._errors import InputError
+from drtlab.core._base.errors import InputError
 from drtlab.jobs.broker import Broker
 from drtlab.jobs.config import Config, Queue
 from drtlab.jobs.documents import Replay

@@ -8,11 +8,11 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from scipy import ndimage
 
-from drtlab.core._diagnostics import diagnose_system
-from drtlab.core._discretization import System, discretize, paper_omega
-from drtlab.core._models import RQ
-from drtlab.core._options import Quadrature, SystemName
-from drtlab.core._result import Diagnostics
+from drtlab.core._base.options import Quadrature, SystemName
+from drtlab.core._inversion.diagnostics import diagnose_system
+from drtlab.core._inversion.result import Diagnostics
+from drtlab.core._models.discretization import System, discretize, paper_omega
+from drtlab.core._models.processes import RQ
 
 from .._style import BLACK, DOUBLE_COLUMN, SEQUENTIAL, new_figure, styled
 from ._blocks import Claim, Compared, Picture, Section, Table, agreement, counted_claim, picture, scientific

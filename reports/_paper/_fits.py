@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from drtlab.core._fit_result import FitStudyRow
-from drtlab.core._fit_settings import FitModel, FitStudySettings
+from drtlab.core._fitting.result import FitStudyRow
+from drtlab.core._fitting.settings import FitModel, FitStudySettings
 
 from .._style import BLACK, DOUBLE_COLUMN, new_figure, styled
 from ._blocks import Compared, Picture, Section, Table, agreement, counted_claim, picture, scientific

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from drtlab.core._models import PAPER_SETS, RQ, LogNormal
-from drtlab.core._study import StudyRow
+from drtlab.core._models.processes import PAPER_SETS, RQ, LogNormal
+from drtlab.core._studies.lambdas.run import StudyRow
 
 from .._style import BLACK, BLUE, DOUBLE_COLUMN, GREEN, GREY, VERMILION, new_figure, styled
 from ._blocks import Picture, Section, Table, picture

@@ -6,8 +6,8 @@ from statistics import fmean
 
 import numpy as np
 
-from drtlab.core._records import Vector
-from drtlab.core._study import StudyRow
+from drtlab.core._base.records import Vector
+from drtlab.core._studies.lambdas.run import StudyRow
 
 from ._blocks import Claim, Section, Table, agreement, counted_claim, scientific
 from ._lambda_figures import OPERATORS, RULES

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullLocator
 
-from drtlab.core._discretization import paper_omega
-from drtlab.core._models import Model
+from drtlab.core._models.discretization import paper_omega
+from drtlab.core._models.processes import Model
 
 from .._style import BLUE, VERMILION
 

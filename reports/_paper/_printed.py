@@ -1,7 +1,7 @@
 """The numbers that the paper prints."""
 
-from drtlab.core._fit_settings import FitModel
-from drtlab.core._options import Quadrature
+from drtlab.core._base.options import Quadrature
+from drtlab.core._fitting.settings import FitModel
 
 # Tables 1 and 2, by (truth, fitted model), at three of the noise levels. A mean is the same at all three.
 FIT_LEVELS = (0, 10, 20)

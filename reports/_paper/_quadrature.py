@@ -6,10 +6,10 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from drtlab.core._discretization import discretize, paper_omega
-from drtlab.core._model_error import ErrorCurve, error_bounds, model_error, tau_range
-from drtlab.core._models import PAPER_SETS, RQ, LogNormal, Model
-from drtlab.core._options import Quadrature
+from drtlab.core._base.options import Quadrature
+from drtlab.core._models.discretization import discretize, paper_omega
+from drtlab.core._models.processes import PAPER_SETS, RQ, LogNormal, Model
+from drtlab.core._studies.model_error import ErrorCurve, error_bounds, model_error, tau_range
 
 from .._style import BLUE, DOUBLE_COLUMN, VERMILION, new_figure, styled
 from ._blocks import Claim, Picture, Section, Table, agreement, counted_claim, picture, scientific

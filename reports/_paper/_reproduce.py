@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from pydantic import ValidationError
 
-from drtlab.core._errors import InputError
-from drtlab.core._models import PAPER_SETS
-from drtlab.core._options import as_input_error
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.options import as_input_error
+from drtlab.core._models.processes import PAPER_SETS
 
 from ._blocks import Section
 from ._conditioning import conditioning_section

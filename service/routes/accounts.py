@@ -6,7 +6,7 @@ from typing import Annotated
 from flask import Response, request
 from pydantic import Field
 
-from drtlab.core._options import Options
+from drtlab.core._base.options import Options
 from drtlab.jobs.documents import Tag
 from drtlab.store import accounts, credentials
 from drtlab.store.accounts import NAME_PATTERN, Project, User

@@ -5,7 +5,7 @@ from importlib.resources import files
 
 from flask import Blueprint, Response, current_app, send_from_directory
 
-from drtlab.core._records import to_json
+from drtlab.core._base.records import to_json
 
 from ..openapi import describe_api
 from .table import OPERATIONS

@@ -9,7 +9,7 @@ import orjson
 from flask import Response, send_file
 from pydantic import Field
 
-from drtlab.core._records import to_json
+from drtlab.core._base.records import to_json
 from drtlab.jobs.documents import Document, Tag
 from drtlab.jobs.views import describe
 from drtlab.reports._names import safe_name

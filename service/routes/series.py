@@ -12,10 +12,10 @@ import orjson
 from flask import Response
 from pydantic import Field
 
-from drtlab.core._errors import InputError
-from drtlab.core._options import Options
-from drtlab.core._records import Vector, from_document, to_json
-from drtlab.core._result import Level, Reason, Result
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.options import Options
+from drtlab.core._base.records import Vector, from_document, to_json
+from drtlab.core._inversion.result import Level, Reason, Result
 from drtlab.jobs.documents import Document, Tag
 from drtlab.jobs.registry import KINDS
 from drtlab.jobs.views import describe

@@ -3,7 +3,7 @@
 from flask import Blueprint, Response, request
 from pydantic import Field
 
-from drtlab.core._options import Options
+from drtlab.core._base.options import Options
 from drtlab.store import credentials
 from drtlab.store.errors import Forbidden
 

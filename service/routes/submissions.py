@@ -6,11 +6,11 @@ import orjson
 from flask import Response, request
 from pydantic import Field
 
-from drtlab.core._errors import InputError
-from drtlab.core._options import Options
-from drtlab.core._records import from_document, to_json
-from drtlab.core._result import Result
-from drtlab.core._study_settings import StudySettings, cell_from_result
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.options import Options
+from drtlab.core._base.records import from_document, to_json
+from drtlab.core._inversion.result import Result
+from drtlab.core._studies.lambdas.settings import StudySettings, cell_from_result
 from drtlab.formats._options import ReadOptions
 from drtlab.jobs.documents import Document, Labels
 from drtlab.jobs.registry import KINDS

@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 from drtlab.cli import terminal
 from drtlab.cli.flags import Flags, Given, with_flags
 from drtlab.cli.quantities import percent, with_error
-from drtlab.core._options import Options
+from drtlab.core._base.options import Options
 from support.posting import spectrum_csv
 from support.processes import DRTLAB
 

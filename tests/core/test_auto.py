@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from drtlab.core import Settings, Spectrum, invert, simulate
-from drtlab.core._models import PAPER_SETS
+from drtlab.core._models.processes import PAPER_SETS
 from support.cells import HZ, LOOP, OMEGA, TWO_ARCS, arc, arc_density, measured, noisy
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import logit
 
-from drtlab.core._auto._shapes import (
+from drtlab.core._inversion.auto.shapes import (
     HAVRILIAK_NEGAMI,
     LOG_NORMAL,
     PLATEAU,
@@ -11,8 +11,8 @@ from drtlab.core._auto._shapes import (
     add_impedance,
     density,
 )
-from drtlab.core._models import HavriliakNegami, LogNormal
-from drtlab.core._voigt import unstacked
+from drtlab.core._models.processes import HavriliakNegami, LogNormal
+from drtlab.core._models.voigt import unstacked
 
 OMEGA = np.logspace(-3, 3, 25)
 S = np.arange(-40, 40, 0.05)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.optimize import lsq_linear
 
-from drtlab.core._dense import bounded_step, inverse_root, products
-from drtlab.core._smoothing import coarsen, local_mean, local_median
+from drtlab.core._kernels.linalg import bounded_step, inverse_root, products
+from drtlab.core._kernels.smoothing import coarsen, local_mean, local_median
 
 
 @pytest.mark.parametrize("size", [1, 2, 3, 4, 5, 7, 8, 9, 16, 45])

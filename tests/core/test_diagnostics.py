@@ -3,7 +3,7 @@ import pytest
 from scipy import fft
 
 from drtlab.core import InputError, Settings, invert, simulate
-from drtlab.core._diagnostics import diagnose_system
+from drtlab.core._inversion.diagnostics import diagnose_system
 
 
 def test_a_system_built_from_its_svd():

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import integrate
 
-from drtlab.core._discretization import discretize, kernel_matrix, paper_omega
-from drtlab.core._errors import InputError
-from drtlab.core._models import LogNormal
+from drtlab.core._base.errors import InputError
+from drtlab.core._models.discretization import discretize, kernel_matrix, paper_omega
+from drtlab.core._models.processes import LogNormal
 
 
 # From an independent implementation. With 64 points, the highest frequency is left out.

@@ -6,14 +6,14 @@ import pytest
 from pydantic import ValidationError
 from scipy import optimize
 
-from drtlab.core._errors import InputError
-from drtlab.core._fit import fit
-from drtlab.core._fit_result import FitResult
-from drtlab.core._fit_settings import FitSettings
-from drtlab.core._models import PAPER_SETS, RQ, LogNormal, Mixture
-from drtlab.core._noise import simulate
-from drtlab.core._records import from_document, to_json
-from drtlab.core._spectrum import Spectrum
+from drtlab.core._base.errors import InputError
+from drtlab.core._base.records import from_document, to_json
+from drtlab.core._base.spectrum import Spectrum
+from drtlab.core._fitting.fit import fit
+from drtlab.core._fitting.result import FitResult
+from drtlab.core._fitting.settings import FitSettings
+from drtlab.core._models.processes import PAPER_SETS, RQ, LogNormal, Mixture
+from drtlab.core._models.simulation import simulate
 
 HZ = np.geomspace(1e5, 1e-2, 57)
 ALONE = {"fit_r0": False, "fit_inductance": False, "fit_capacitance": False}

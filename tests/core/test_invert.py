@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from threadpoolctl import threadpool_limits
 
 from drtlab.core import InputError, Result, Settings, Spectrum, invert
-from drtlab.core._records import from_document, to_json
+from drtlab.core._base.records import from_document, to_json
 from support.cells import HZ, OMEGA, TWO_ARCS, arc, codes, measured, noisy
 
 METHODS = ["auto", "tikhonov"]

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from drtlab.core._discretization import discretize, paper_omega
-from drtlab.core._errors import InputError
-from drtlab.core._model_error import error_bounds, model_error, tau_range
-from drtlab.core._models import PAPER_SETS, RQ, Gerischer, HavriliakNegami, LogNormal
+from drtlab.core._base.errors import InputError
+from drtlab.core._models.discretization import discretize, paper_omega
+from drtlab.core._models.processes import PAPER_SETS, RQ, Gerischer, HavriliakNegami, LogNormal
+from drtlab.core._studies.model_error import error_bounds, model_error, tau_range
 
 TIMES = st.floats(-7, 4).map(lambda exponent: 10**exponent)
 PROCESSES = st.builds(RQ, t0=TIMES, beta=st.floats(0.3, 0.9)) | st.builds(LogNormal, t0=TIMES, sigma=st.floats(0.3, 3))

@@ -8,9 +8,9 @@ import pytest
 from pydantic import ValidationError
 from scipy import integrate, special
 
-from drtlab.core._discretization import kernel_matrix, paper_omega
-from drtlab.core._errors import InputError
-from drtlab.core._models import PAPER_SETS, RQ, FiniteWarburg, Gerischer, HavriliakNegami, LogNormal, Mixture
+from drtlab.core._base.errors import InputError
+from drtlab.core._models.discretization import kernel_matrix, paper_omega
+from drtlab.core._models.processes import PAPER_SETS, RQ, FiniteWarburg, Gerischer, HavriliakNegami, LogNormal, Mixture
 
 OMEGA = paper_omega(15)
 P = 0.1j * OMEGA

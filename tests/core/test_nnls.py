@@ -5,8 +5,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
-from drtlab.core import InputError, _lanes, _nnls, nnls_path
-from drtlab.core._lanes import load, padded_zeros, store, total, zeros
+from drtlab.core import InputError, nnls_path
+from drtlab.core._kernels import simd as _lanes
+from drtlab.core._kernels.simd import load, padded_zeros, store, total, zeros
+from drtlab.core._regularization.solvers import nnls
 from support.linear_problems import PAPER_LAMBDAS, blurred, differences, kkt_violation, paper_problem, scipy_path
 
 MATRICES = {
@@ -24,7 +26,7 @@ MATRICES = {
 
 @pytest.fixture
 def no_fallback(monkeypatch):
-    monkeypatch.setattr(_nnls, "lawson_hanson_path", lambda *_: pytest.fail("The compiled walk gave up."))
+    monkeypatch.setattr(nnls, "lawson_hanson_path", lambda *_: pytest.fail("The compiled walk gave up."))
 
 
 @pytest.mark.parametrize("name", ["RQ-A", "LN-C"])

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from drtlab.core._errors import InputError
-from drtlab.core._models import PAPER_SETS, RQ
-from drtlab.core._noise import simulate
+from drtlab.core._base.errors import InputError
+from drtlab.core._models.processes import PAPER_SETS, RQ
+from drtlab.core._models.simulation import simulate
 
 ARC = RQ(t0=1e-2, beta=0.8, resistance=50)
 

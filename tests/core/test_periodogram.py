@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from drtlab.core._periodogram import cumulative_periodogram, is_white, whiteness
+from drtlab.core._checks.whiteness import cumulative_periodogram, is_white, whiteness
 
 
 @pytest.mark.parametrize("level", [0.05, 0.2])

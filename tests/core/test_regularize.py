@@ -3,9 +3,9 @@ import orjson
 import pytest
 
 from drtlab.core import InputError
-from drtlab.core._records import from_document, to_json
-from drtlab.core._registry import RULES
-from drtlab.core._regularize import Regularized, regularize
+from drtlab.core._base.records import from_document, to_json
+from drtlab.core._base.registry import RULES
+from drtlab.core._regularization.regularize import Regularized, regularize
 from support.linear_problems import blurred, differences, paper_problem, scipy_path
 
 A, B, _ = blurred()

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from drtlab.core._registry import RULES
-from drtlab.core._regularize import regularize
+from drtlab.core._base.registry import RULES
+from drtlab.core._regularization.regularize import regularize
 from support.linear_problems import blurred, differences
 
 NOISE = 0.01

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from drtlab.core._registry import SOLVERS
+from drtlab.core._base.registry import SOLVERS
 from support.linear_problems import blurred, differences, paper_problem, scipy_path, stacked
 
 CONSTRAINED = [name for name in SOLVERS if name != "lls"]

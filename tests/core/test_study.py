@@ -6,14 +6,14 @@ import orjson
 import pytest
 
 from drtlab.core import RQ, InputError, Mixture, Settings, Spectrum, StudySettings, invert, run_study, simulate
-from drtlab.core._discretization import discretize
-from drtlab.core._models import PAPER_SETS
-from drtlab.core._records import from_document, to_json
-from drtlab.core._registry import RULES
-from drtlab.core._study import count_processes, run_study_chunk, summarize_study
-from drtlab.core._study_plan import StudyChunk
-from drtlab.core._study_result import StudyRow
-from drtlab.core._study_settings import cell_from_result
+from drtlab.core._base.records import from_document, to_json
+from drtlab.core._base.registry import RULES
+from drtlab.core._models.discretization import discretize
+from drtlab.core._models.processes import PAPER_SETS
+from drtlab.core._studies.lambdas.plan import StudyChunk
+from drtlab.core._studies.lambdas.result import StudyRow
+from drtlab.core._studies.lambdas.run import count_processes, run_study_chunk, summarize_study
+from drtlab.core._studies.lambdas.settings import cell_from_result
 from support.linear_problems import PAPER_LAMBDAS, differences, scipy_path
 from support.reference_errors import REFERENCE
 

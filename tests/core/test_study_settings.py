@@ -5,9 +5,9 @@ import pytest
 from pydantic import ValidationError
 
 from drtlab.core import InputError, StudySettings
-from drtlab.core._options import as_input_error
-from drtlab.core._registry import RULES, SOLVERS
-from drtlab.core._study_plan import plan_study
+from drtlab.core._base.options import as_input_error
+from drtlab.core._base.registry import RULES, SOLVERS
+from drtlab.core._studies.lambdas.plan import plan_study
 
 MIXTURE = {"name": "mine", "processes": [{"model": "rq", "t0": 0.1, "beta": 0.8}]}
 CELL = {"frequency": [0.1, 1, 10, 100, 1000], "tau": [1e-3, 0.01, 0.1], "gamma": [0, 1, 0], "noise": 0.004}

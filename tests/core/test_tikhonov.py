@@ -5,9 +5,9 @@ import pytest
 from pydantic import ValidationError
 
 from drtlab.core import RQ, InputError, Settings, Spectrum, invert, simulate
-from drtlab.core._models import PAPER_SETS
-from drtlab.core._options import Quadrature
-from drtlab.core._registry import RULES
+from drtlab.core._base.options import Quadrature
+from drtlab.core._base.registry import RULES
+from drtlab.core._models.processes import PAPER_SETS
 
 TIKHONOV = Settings(method="tikhonov")
 SPECTRUM = simulate("LN-B", noise=1e-3, r0=0.3, rng=0)

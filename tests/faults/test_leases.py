@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 import sqlalchemy as sa
 
-from drtlab.core._study_settings import StudySettings
+from drtlab.core._studies.lambdas.settings import StudySettings
 from drtlab.jobs.broker import Broker
 from drtlab.jobs.config import Config
 from drtlab.jobs.lifecycle import Lifecycle

@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drtlab.core._records import to_json
+from drtlab.core._base.records import to_json
 from drtlab.formats import FormatError, read_spectra
 from support import instrument_files as files
 from support.instrument_files import FREQUENCY, IMPEDANCE

@@ -5,11 +5,11 @@ from typing import get_args
 
 import pytest
 
-from drtlab.core._fit import fit
-from drtlab.core._fit_settings import FitSettings, FitStudySettings
-from drtlab.core._fit_study import run_fit_study
-from drtlab.core._study import run_study
-from drtlab.core._study_settings import StudySettings
+from drtlab.core._fitting.fit import fit
+from drtlab.core._fitting.settings import FitSettings, FitStudySettings
+from drtlab.core._studies.fits.run import run_fit_study
+from drtlab.core._studies.lambdas.run import run_study
+from drtlab.core._studies.lambdas.settings import StudySettings
 from drtlab.reports._batch import Batch
 from drtlab.reports._kinds import KINDS
 from drtlab.reports._options import ExportOptions, FigureName, TableName

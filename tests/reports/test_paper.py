@@ -5,9 +5,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from drtlab.core._errors import InputError
-from drtlab.core._study import run_study
-from drtlab.core._study_settings import StudySettings
+from drtlab.core._base.errors import InputError
+from drtlab.core._studies.lambdas.run import run_study
+from drtlab.core._studies.lambdas.settings import StudySettings
 from drtlab.reports._paper import reproduce
 from drtlab.reports._paper._blocks import counted_claim, scientific
 

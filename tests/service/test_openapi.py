@@ -4,7 +4,7 @@ from pathlib import Path
 
 import httpx
 
-from drtlab.core._registry import RULES
+from drtlab.core._base.registry import RULES
 from support.posting import SMALL_STUDY, every_item, run, spectrum_csv
 from support.processes import Served
 

@@ -2,7 +2,7 @@ import orjson
 import pytest
 
 from drtlab.core import StudySettings, run_study
-from drtlab.core._records import to_json
+from drtlab.core._base.records import to_json
 from support.posting import SMALL_STUDY, ended, results, run, spectra_body, spectrum_csv
 from support.processes import until
 from support.reference_errors import REFERENCE, SETS

@@ -8,7 +8,7 @@ from pathlib import Path
 import orjson
 import pytest
 
-from drtlab.core._records import from_document
+from drtlab.core._base.records import from_document
 from drtlab.jobs.config import Config
 from drtlab.jobs.registry import KINDS
 from drtlab.service.app import create_app

@@ -10,7 +10,7 @@ import openpyxl
 import orjson
 
 from drtlab.core import Settings, Spectrum, invert
-from drtlab.core._records import to_json
+from drtlab.core._base.records import to_json
 from drtlab.reports._export import export_job
 from drtlab.reports._options import ExportOptions
 

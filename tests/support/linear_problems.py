@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.optimize import nnls
 
-from drtlab.core._discretization import discretize
-from drtlab.core._models import PAPER_SETS
+from drtlab.core._models.discretization import discretize
+from drtlab.core._models.processes import PAPER_SETS
 
 PAPER_LAMBDAS = np.logspace(-3.5, 1.5, 50)
 

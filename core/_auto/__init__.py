@@ -1,5 +1,0 @@
-"""The default method, which needs no tuning. docs/auto.md tells how it works."""
-
-from ._method import estimate
-
-__all__ = ["estimate"]

@@ -1,0 +1,5 @@
+"""The default method, which needs no tuning. docs/auto.md tells how it works."""
+
+from .method import estimate
+
+__all__ = ["estimate"]

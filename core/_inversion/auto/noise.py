@@ -1,0 +1,150 @@
+"""The noise and the outliers, learned from a pilot fit that asks only that the spectrum be causal and smooth.
+
+The pilot is a ridge regression on RC elements of either sign. Each point is judged by its leave-one-out residual, so
+that a wrong point cannot hide by pulling the fit towards itself.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base.records import ComplexVector, Matrix, Vector
+from ..._base.sample import Sample
+from ..._kernels.compiled import compiled
+from ..._kernels.linalg import combine, dot, inverse_root, products, times
+from ..._kernels.smoothing import local_mean, local_median
+from ..._models.voigt import SERIES, responses, stacked, unstacked
+from ..result import NoiseModel
+
+# No instrument is better than this share of |Z|, and the quadrature is no more exact.
+_FLOOR = 3e-5
+_STEP = 0.5
+_MARGIN = 1.5
+_MOST_ELEMENTS = 100
+# Limits on |residual|²/σ², which is χ² with two degrees of freedom: exceeded once in 90 and once in 270,000 points.
+_SUSPECT = 9.0
+_OUTLIER = 25.0
+_MEDIAN_CHI2 = 2 * math.log(2)
+_ROUNDS = 8
+# The fall in deviance for which the noise may vary along the frequency.
+_CLEAR_GAIN = 6.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Noise:
+    """`sigma` is the standard deviation of each part of Z at every point: `level` under `model`, and varied along the
+    frequency where the residuals demand it. `pilot` is the smooth fit."""
+
+    model: NoiseModel
+    level: float
+    sigma: Vector
+    outlier: NDArray[np.bool_]
+    pilot: ComplexVector
+
+
+@compiled
+def _ridge(rows: Matrix, data: Vector, weights: Vector, prior: Vector) -> tuple[Vector, Vector, float, float]:
+    """The fit, its variance at each value, and the sum of squares and the effective number of the RC elements, in
+    units of their `prior` standard deviations. `weights` is 1/σ."""
+    n, size = rows.shape
+    weighted, columns, pull = np.empty((n, size)), np.empty((size, n)), np.zeros(n)
+    for j in range(n):
+        for i in range(size):
+            columns[i, j] = rows[j, i] * prior[j]
+            weighted[j, i] = columns[i, j] * weights[i]
+            pull[j] += weighted[j, i] * weights[i] * data[i]
+    precision = products(weighted, weighted, True)
+    for j in range(n):
+        precision[j, j] += 1
+    root, _ = inverse_root(precision)
+    x = times(root, combine(root, pull))
+    transposed, variance = np.empty((n, n)), np.empty(size)
+    for j in range(n):
+        for k in range(n):
+            transposed[j, k] = root[k, j]
+    whitened = products(columns, transposed, False)
+    for i in range(size):
+        variance[i] = dot(whitened[i], whitened[i])
+    squares = count = 0.0
+    for j in range(n - SERIES):
+        squares += x[j] ** 2
+        count += max(1 - dot(root[j], root[j]), 0.0)
+    return times(columns, x), variance, squares, count
+
+
+class _Pilot:
+    def __init__(self, sample: Sample) -> None:
+        omega, self.size = sample.omega, sample.modulus
+        start, end = sample.window[0] - _MARGIN, sample.window[1] + _MARGIN
+        s = np.linspace(start, end, min(math.ceil((end - start) / _STEP) + 1, _MOST_ELEMENTS))
+        self.rows = responses(omega, np.exp(s), np.ones(len(omega)))
+        self.data = stacked(sample.z)
+        # No resistance is far above the least |Z| at lower frequencies, however high an inductance takes |Z| later.
+        resistive = np.minimum(self.size, 100 * np.minimum.accumulate(self.size))
+        series = 10 * np.array([resistive[-1], self.size[-1], self.size[0]])
+        self.prior = np.concatenate((0.1 * np.interp(-s, np.log(omega), resistive), series))
+        self.fitted = sample.z
+
+    def squares(self, variance: Vector, trust: Vector) -> Vector:
+        """Refits with each point's weight cut to `trust`. Returns |residual|², with expectation 2·`variance`."""
+        both = np.concatenate((variance, variance))
+        weights = np.concatenate((trust, trust)) / both
+        fitted, spread, squares, count = _ridge(self.rows, self.data, np.sqrt(weights), self.prior)
+        self.prior[:-SERIES] *= min(max(math.sqrt((squares + 0.1) / (count + 0.1)), 0.1), 3)
+        self.fitted = unstacked(fitted)
+        free = np.maximum(1 - weights * spread, 1e-6)
+        parts = (self.data - fitted) ** 2 / (free * (free + spread / both))
+        return parts[: len(variance)] + parts[len(variance) :]
+
+
+def learn_noise(sample: Sample, weighting: NoiseModel | None) -> Noise:
+    pilot = _Pilot(sample)
+    m = len(sample.omega)
+    floor = (_FLOOR * pilot.size) ** 2
+    shapes: dict[NoiseModel, Vector] = {"modulus": pilot.size**2, "constant": np.ones(m)}
+    if weighting:
+        shapes = {weighting: shapes[weighting]}
+    model = next(iter(shapes))
+    variance, trust = 1e-4 * shapes[model], np.ones(m)
+    for _ in range(_ROUNDS):
+        squares = pilot.squares(variance, trust) + 0.1 * floor
+        model = min(shapes, key=lambda name: _robust_deviance(squares, shapes[name]))
+        before, variance = variance, np.maximum(_robust_variance(squares, shapes[model]), floor)
+        trusted, trust = trust, np.minimum(_SUSPECT * variance / squares, 1) ** 2
+        if np.abs(np.log(variance / before)).max() < 1 and np.abs(trust - trusted).max() < 0.4:
+            break
+    # A point must also stand out from its neighbours: a whole stretch that is off is noisy, or badly fitted.
+    ratio = squares / variance
+    outlier = ratio > _OUTLIER * np.maximum(local_median(ratio, 4 + min(m // 40, 16)) / (2 * _MEDIAN_CHI2), 1)
+    kept = np.where(outlier, 0.0, 1.0)
+    if (trust[~outlier] < 0.2).any() or (trusted[outlier] > 0.05).any():
+        squares = pilot.squares(np.maximum(variance, local_median(ratio, 2) * variance / _SUSPECT), kept) + 0.1 * floor
+    relative = kept * squares / shapes[model] / 2
+    level = float(relative.sum() / kept.sum())
+    profile = _profile(relative / level, kept) if weighting is None else 1.0
+    sigma = np.sqrt(np.maximum(level * shapes[model] * profile, floor))
+    typical = float(np.sort(sigma**2 / shapes[model])[m // 2])
+    return Noise(model=model, level=math.sqrt(typical), sigma=sigma, outlier=outlier, pilot=pilot.fitted)
+
+
+def _robust_variance(squares: Vector, shape: Vector) -> Vector:
+    middle = len(squares) // 2
+    return shape * float(np.partition(squares / shape, middle)[middle] / _MEDIAN_CHI2)
+
+
+def _robust_deviance(squares: Vector, shape: Vector) -> float:
+    """Under Student's t with six degrees of freedom, so that outliers do not choose the noise model."""
+    variance = _robust_variance(squares, shape)
+    return float(np.sum(2 * np.log(variance) + 8 * np.log1p(squares / (6 * variance))))
+
+
+def _profile(relative: Vector, kept: Vector) -> Vector | float:
+    """The variance along the frequency over its mean, if the neighbours foretell a point's clearly better than the
+    mean does."""
+    reach, belief = 4 + len(kept) // 20, 0.02
+    total, count = (reach + 1) * local_mean(relative, reach), (reach + 1) * local_mean(kept, reach)
+    foretold = (np.maximum(total - relative, 0) + belief) / (np.maximum(count - kept, 0) + belief)
+    gain = 2 * np.sum(relative - kept * np.log(foretold) - relative / foretold)
+    return (np.maximum(total, 0) + belief) / (count + belief) if gain > _CLEAR_GAIN else 1.0

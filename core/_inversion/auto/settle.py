@@ -1,0 +1,60 @@
+"""The problem that all fits share, settled by a first free-form fit: its weights allow for systematic errors, and its
+series terms are those that the data shows."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._base.records import ComplexVector, Vector
+from ..._kernels.smoothing import local_average, local_mean
+from ..._models.voigt import SERIES, unstacked
+from .free_form import POINTED, FreeForm, FreeFormFitter
+from .problem import Problem
+
+_ROUNDS = 2
+# L and 1/C stay in the model if they exceed this many standard deviations.
+_SIGNIFICANCE = 2.5
+# A residual shows only the part of an error that the fit has not absorbed.
+_UNSEEN = 1.5
+_SHARED_DRIFT = 0.2
+
+
+def settle(problem: Problem, nodes: Vector, signed: bool) -> tuple[FreeFormFitter, FreeForm]:
+    fitter = FreeFormFitter(problem, nodes, signed)
+    fit = fitter.fit(POINTED)
+    for _ in range(_ROUNDS):
+        before = fitter.problem.weights
+        weights = _allow_for_bias(problem, unstacked(fit.residual) / np.where(before > 0, before, 1))
+        if (1.25 * weights >= before).all():
+            break
+        fitter = FreeFormFitter(replace(problem, weights=weights), nodes, signed)
+        fit = fitter.fit(POINTED)
+    least = _SIGNIFICANCE * np.sqrt((fit.root[-SERIES:] ** 2).sum(axis=1))
+    # R0 is hard to tell from γ below the window, so that even a large one may be uncertain: it goes only if it is nil.
+    least[0] = 1 / max(fitter.problem.weights[-3:].max(), 1e-300)
+    r0, inductance, elastance = ((fit.x[-SERIES:] > least) & problem.terms).tolist()
+    if (r0, inductance, elastance) != problem.terms:
+        fitter.problem = replace(fitter.problem, terms=(r0, inductance, elastance))
+        fit = fitter.fit(POINTED, fit)
+    return fitter, fit
+
+
+def _allow_for_bias(problem: Problem, residual: ComplexVector) -> Vector:
+    """The weights, lowered where the residual shows a smooth error.
+
+    An error that neighbours share does not average out, and what the fit has absorbed of it would show as ripple. So
+    the variance is raised to the residual's local power at long wavelengths, where the information on γ lies. White
+    noise leaves little there, since the fit takes it up.
+    """
+    whitened = residual * problem.weights
+    power = local_mean(whitened.real.copy(), 2) ** 2 + local_mean(whitened.imag.copy(), 2) ** 2
+    white = 2 * 19 / 81  # the squares of the triangle's weights, for both parts
+    local = local_average(power, 4 + len(power) // 20) / white
+    excess = _UNSEEN * np.maximum(local - 1, 0)
+    # A smooth error in the slowest points is drift: each point saw another cell, and none is the right one. So all
+    # share that error. Else the fit would give up the whole low-frequency end.
+    precision = (problem.modulus * problem.weights) ** 2
+    error = np.divide(local, precision, out=np.zeros(len(local)), where=(excess > 0) & (precision > 0))
+    drift = error[: max(len(error) // 3, 1)].mean()
+    weights: Vector = problem.weights / np.sqrt(np.maximum(1 + excess, _SHARED_DRIFT * drift * precision))
+    return weights

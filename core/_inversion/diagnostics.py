@@ -1,0 +1,69 @@
+"""How ill-posed a system is: its condition, the Picard data, and the frequency content of its singular vectors."""
+
+from dataclasses import replace
+from typing import get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.errors import InputError
+from .._base.options import SystemName
+from .._base.records import Matrix, Vector
+from .._base.sample import Sample
+from .._checks.whiteness import cumulative_periodogram, ks_bound
+from .._models.discretization import discretize, kernel_matrix, stack
+from .._regularization.operators import checked_system
+from .estimate import Estimate
+from .result import Diagnostics
+
+# Both keep time and size linear in the number of points. On more nodes every condition number is rounding noise.
+_MOST_NODES = 130
+_MOST_ORDINATES = 256
+
+
+def diagnose_system(A: ArrayLike, b: ArrayLike, *, ks_level: float = 0.05) -> Diagnostics:
+    """The diagnostics of Ax ≈ b. The condition number, under the name "A", is None where A is singular.
+
+    White noise leaves the bands with probability `ks_level`. Periodograms are thinned to at most 256 ordinates.
+    """
+    matrix, data = checked_system(A, b)
+    if min(matrix.shape) < 2:
+        raise InputError(f"A has the shape {matrix.shape}, but needs two or more rows and columns.", field="A")
+    if not 0 < ks_level < 1:
+        raise InputError(f"ks_level is {ks_level}, but must lie between 0 and 1.", field="ks_level")
+    U, values, Vt = np.linalg.svd(matrix, full_matrices=False)
+    return Diagnostics(
+        condition_numbers={"A": _condition(values)},
+        singular_values=values,
+        coefficients=np.abs(data @ U),
+        left_periodograms=_periodograms(U.T),
+        right_periodograms=_periodograms(Vt),
+        left_bound=ks_bound(matrix.shape[0] // 2, ks_level),
+        right_bound=ks_bound(matrix.shape[1] // 2, ks_level),
+    )
+
+
+def diagnose(sample: Sample, estimate: Estimate) -> Diagnostics:
+    """Of the system A for γ on the estimate's grid, without R0, L and C and in units of the noise, so that the
+    coefficients level off near one. The condition numbers of the paper's A1 to A4 at these frequencies come with it."""
+    omega, sigma = sample.omega, estimate.sigma
+    z = sample.z - estimate.r0 - 1j * omega * estimate.inductance - estimate.elastance / (1j * omega)
+    kernel = kernel_matrix(omega, estimate.tau, "trapezoid-s")
+    found = diagnose_system(stack(kernel / sigma[:, None], "A4"), stack(z / sigma, "A4"))
+    nodes = min(len(np.unique(omega)), _MOST_NODES)
+    conditions = dict(found.condition_numbers)
+    for name in get_args(SystemName):
+        system = discretize(omega, name, "trapezoid-s", size=2 * nodes if name == "A4" else nodes)
+        conditions[name] = _condition(np.linalg.svdvals(system.matrix))
+    return replace(found, condition_numbers=conditions)
+
+
+def _condition(singular_values: Vector) -> float | None:
+    largest, smallest = float(singular_values[0]), float(singular_values[-1])
+    return largest / smallest if smallest > 1e-300 * largest else None
+
+
+def _periodograms(vectors: Matrix) -> Matrix:
+    curves = cumulative_periodogram(vectors)
+    kept = min(curves.shape[1], _MOST_ORDINATES)
+    return np.ascontiguousarray(curves[:, np.arange(1, kept + 1) * curves.shape[1] // kept - 1])

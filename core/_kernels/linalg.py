@@ -1,0 +1,151 @@
+"""Dense algebra for matrices of about a hundred rows.
+
+At this size BLAS threads cost more than they give, and their number changes the last bits of a result. These loops
+use none.
+"""
+
+import math
+
+import numpy as np
+
+from .._base.records import Matrix, Vector
+from .compiled import compiled
+from .simd import LANES, load, total, zeros
+
+
+@compiled
+def products(a: Matrix, b: Matrix, symmetric: bool) -> Matrix:
+    """a bᵀ, in blocks of 2 × 4 that stay in registers. A `symmetric` result takes half the work."""
+    rows, columns = len(a), len(b)
+    a = _in_whole_lanes(a)
+    b = _in_whole_lanes(b)
+    out = np.empty((rows, columns))
+    for i in range(0, rows, 2):
+        i1 = min(i + 1, rows - 1)
+        for j in range(0, i1 + 1 if symmetric else columns, 4):
+            j1, j2, j3 = min(j + 1, columns - 1), min(j + 2, columns - 1), min(j + 3, columns - 1)
+            p0 = p1 = p2 = p3 = q0 = q1 = q2 = q3 = zeros()
+            for k in range(0, a.shape[1], LANES):
+                p, q = load(a, (i, k)), load(a, (i1, k))
+                b0, b1, b2, b3 = load(b, (j, k)), load(b, (j1, k)), load(b, (j2, k)), load(b, (j3, k))
+                p0, p1, p2, p3 = p0 + p * b0, p1 + p * b1, p2 + p * b2, p3 + p * b3
+                q0, q1, q2, q3 = q0 + q * b0, q1 + q * b1, q2 + q * b2, q3 + q * b3
+            out[i, j], out[i, j1], out[i, j2], out[i, j3] = total(p0), total(p1), total(p2), total(p3)
+            out[i1, j], out[i1, j1], out[i1, j2], out[i1, j3] = total(q0), total(q1), total(q2), total(q3)
+    if symmetric:
+        for i in range(rows):
+            for j in range(i):
+                out[j, i] = out[i, j]
+    return out
+
+
+@compiled
+def _in_whole_lanes(matrix: Matrix) -> Matrix:
+    """A copy whose rows are contiguous, and filled up with zeros."""
+    rows, columns = matrix.shape
+    padded = np.zeros((rows, (columns + LANES - 1) // LANES * LANES))
+    for i in range(rows):
+        for k in range(columns):
+            padded[i, k] = matrix[i, k]
+    return padded
+
+
+@compiled
+def dot(a: Vector, b: Vector) -> float:
+    """Four sums, so that no addition waits for the one before it."""
+    s0 = s1 = s2 = s3 = 0.0
+    whole = len(a) // 4 * 4
+    for k in range(0, whole, 4):
+        s0, s1, s2, s3 = s0 + a[k] * b[k], s1 + a[k + 1] * b[k + 1], s2 + a[k + 2] * b[k + 2], s3 + a[k + 3] * b[k + 3]
+    for k in range(whole, len(a)):
+        s0 += a[k] * b[k]
+    return (s0 + s1) + (s2 + s3)
+
+
+@compiled
+def times(matrix: Matrix, vector: Vector) -> Vector:
+    out = np.empty(len(matrix))
+    for i in range(len(matrix)):
+        out[i] = dot(matrix[i], vector)
+    return out
+
+
+@compiled
+def combine(rows: Matrix, weights: Vector) -> Vector:
+    """The weighted sum of the rows."""
+    out = np.zeros(rows.shape[1])
+    for i in range(len(rows)):
+        weight = weights[i]
+        for k in range(rows.shape[1]):
+            out[k] += weight * rows[i, k]
+    return out
+
+
+@compiled
+def inverse_root(matrix: Matrix) -> tuple[Matrix, float]:
+    """S with S Sᵀ the inverse of a positive definite matrix, and the logarithm of that matrix's determinant.
+
+    Cholesky elimination of [H | I] leaves [R | Sᵀ], whose rows are all of one length and so vectorize well. A pivot
+    that rounding has wiped out is replaced by the rounding error.
+    """
+    n = len(matrix)
+    length = np.uint64((n + 8) // 8 * 8)
+    work, row, root = np.zeros((n + 4, 2 * n + 8)), np.empty(n + 8), np.zeros((n, n))
+    log_determinant = 0.0
+    for i in range(n):
+        for j in range(n + 8):
+            row[j] = 0.0
+        for j in range(n - i):
+            row[j] = matrix[i, i + j]
+        row[n] = 1.0
+        start = np.uint64(i)  # unsigned, so that no check for a negative index is compiled in
+        for p in range(0, i, 4):
+            a, b, c, d = work[p, i], work[p + 1, i], work[p + 2, i], work[p + 3, i]
+            for j in range(length):
+                k = start + j
+                row[j] -= a * work[p, k] + b * work[p + 1, k] + c * work[p + 2, k] + d * work[p + 3, k]
+        pivot = max(abs(row[0]), 1e-14 * matrix[i, i])
+        log_determinant += math.log(pivot)
+        scale = 1 / math.sqrt(pivot)
+        for j in range(length):
+            work[i, start + j] = scale * row[j]
+        for j in range(i + 1):
+            root[j, i] = work[i, n + j]
+    return root, log_determinant
+
+
+@compiled
+def bounded_step(root: Matrix, descent: Vector, last: Vector) -> Vector:
+    """The Newton step S Sᵀ·descent, held so that the final unknowns, whose values are `last`, stay non-negative.
+
+    Holding one at zero conditions the Gaussian on it, which removes one direction from the whitened step.
+    """
+    n, count = len(root), len(last)
+    whitened = combine(root, descent)
+    directions = root[n - count :].copy()
+    held = np.zeros(count)
+    for _ in range(count):
+        worst, excess = -1, 0.0
+        for j in range(count):
+            if held[j] == 0:
+                beyond = (last[j] + dot(root[n - count + j], whitened)) / math.sqrt(dot(directions[j], directions[j]))
+                if beyond < excess:
+                    worst, excess = j, beyond
+        if worst < 0:
+            break
+        held[worst] = 1
+        along = directions[worst]
+        length = math.sqrt(dot(along, along))
+        for k in range(n):
+            along[k] /= length
+            whitened[k] -= excess * along[k]
+        for j in range(count):
+            if held[j] == 0:
+                overlap = dot(directions[j], along)
+                for k in range(n):
+                    directions[j, k] -= overlap * along[k]
+    step = times(root, whitened)
+    for j in range(count):
+        if held[j] == 1:
+            step[n - count + j] = -last[j]
+    return step
