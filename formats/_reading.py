@@ -11,11 +11,11 @@ from drtlab.core._base.errors import InputError
 from drtlab.core._base.spectrum import Spectrum
 
 from ._errors import MAX_SPECTRA, FormatError, too_large
+from ._interpretation.spectra import spectra_of
 from ._options import ReadOptions
-from ._other_files import refusal
+from ._readers.other_files import refusal
 from ._registry import READERS, Reader
 from ._source import Source
-from ._spectra import spectra_of
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,9 +4,9 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from ._errors import printable
-from ._table import CONDITIONS, Column
-from ._units import parse_unit
+from .._errors import printable
+from .._interpretation.units import parse_unit
+from .._table import CONDITIONS, Column
 
 _LONGEST_NAME = 60
 

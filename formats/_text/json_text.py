@@ -4,8 +4,8 @@ import json
 
 import orjson
 
-from ._errors import MAX_POINTS, FormatError, too_large
-from ._source import Source
+from .._errors import MAX_POINTS, FormatError, too_large
+from .._source import Source
 
 # A few bytes of JSON can stand for an object a hundred times their size.
 _MAX_VALUES = 3 * MAX_POINTS

@@ -11,16 +11,16 @@ import numpy as np
 
 from drtlab.core._base.records import Vector
 
-from ._block import Block
-from ._causality import CLEARLY, FEWEST_POINTS, misfits
-from ._cells import SPACES, delimiter_of, looks_numeric, split
-from ._errors import FormatError, NoSpectrumError, no_impedance, quoted
-from ._header import Header, chosen_layout, name_splits
-from ._names import recognize
-from ._options import ChosenColumn, ReadOptions, chosen_columns
-from ._source import Line
-from ._sweeps import split_sweeps
-from ._table import CARTESIAN, POLAR, Column, Conventions, Table
+from .._errors import FormatError, NoSpectrumError, no_impedance, quoted
+from .._interpretation.causality import CLEARLY, FEWEST_POINTS, misfits
+from .._interpretation.sweeps import split_sweeps
+from .._options import ChosenColumn, ReadOptions, chosen_columns
+from .._source import Line
+from .._table import CARTESIAN, POLAR, Column, Conventions, Table
+from .block import Block
+from .cells import SPACES, delimiter_of, looks_numeric, split
+from .header import Header, chosen_layout, name_splits
+from .names import recognize
 
 _LONGEST_PREAMBLE = 5000
 _SET_COLUMNS = "Set columns, as in 'frequency,real,imag' or 'frequency=2,modulus=4,phase=5'."

@@ -9,11 +9,11 @@ import orjson
 
 from drtlab.core._base.records import Vector
 
-from ._errors import MAX_SPECTRA, FormatError, quoted, too_large
-from ._json_text import load_json
-from ._source import Source
-from ._table import Column, Conventions, Metadata, Table
-from ._units import parse_unit
+from .._errors import MAX_SPECTRA, FormatError, quoted, too_large
+from .._interpretation.units import parse_unit
+from .._source import Source
+from .._table import Column, Conventions, Metadata, Table
+from .._text.json_text import load_json
 
 _ARRAYS = {"frequency": "frequency", "real": "z_real", "imag": "z_imag"}
 _KEYS = (*_ARRAYS.values(), "unit", "metadata", "notes")

@@ -5,9 +5,9 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from ._errors import MAX_POINTS, FormatError, printable, too_large
-from ._source import Source
-from ._table import Conventions, Metadata, Table, standard_table
+from .._errors import MAX_POINTS, FormatError, printable, too_large
+from .._source import Source
+from .._table import Conventions, Metadata, Table, standard_table
 
 _SIGNATURE = re.compile(rb"(?:\0\0|\xff\xff)\xff\xff\xff[\xf0-\xff]\0\0\0")
 _EPOCH = datetime.fromisoformat("1980-01-01")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from drtlab.core._base.records import Vector
 
-from ._errors import MAX_SPECTRA, too_large
+from .._errors import MAX_SPECTRA, too_large
 
 Rows = NDArray[np.intp]
 

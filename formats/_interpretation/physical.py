@@ -11,13 +11,13 @@ import numpy as np
 
 from drtlab.core._base.records import ComplexVector, Vector
 
-from ._causality import CLEARLY, looks_negated, misfits
-from ._errors import FormatError, quoted
-from ._names import is_angular
-from ._options import ReadOptions
-from ._sweeps import Rows
-from ._table import Column, Table
-from ._units import Unit, parse_unit
+from .._errors import FormatError, quoted
+from .._options import ReadOptions
+from .._table import Column, Table
+from .._text.names import is_angular
+from .causality import CLEARLY, looks_negated, misfits
+from .sweeps import Rows
+from .units import Unit, parse_unit
 
 _DEGREE = math.pi / 180
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ._cells import DELIMITERS, SPACES, split
-from ._errors import MAX_COLUMNS, FormatError, quoted
-from ._names import as_role, recognize, tidy
-from ._options import ChosenColumn
-from ._table import CARTESIAN, CONDITIONS, POLAR, TEXTS, Column
-from ._units import is_any_unit
+from .._errors import MAX_COLUMNS, FormatError, quoted
+from .._interpretation.units import is_any_unit
+from .._options import ChosenColumn
+from .._table import CARTESIAN, CONDITIONS, POLAR, TEXTS, Column
+from .cells import DELIMITERS, SPACES, split
+from .names import as_role, recognize, tidy
 
 Layout = dict[str, Column]
 """The columns of one spectrum by role. The first three are the frequency and the two parts of the impedance."""

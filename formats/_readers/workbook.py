@@ -8,11 +8,11 @@ from datetime import datetime
 from functools import partial
 from typing import IO, TYPE_CHECKING, cast
 
-from ._errors import MAX_COLUMNS, MAX_LINES, FormatError, NoSpectrumError, printable, quoted, too_large
-from ._options import ReadOptions
-from ._source import Line, Source
-from ._table import Conventions, Table
-from ._text_table import read_table
+from .._errors import MAX_COLUMNS, MAX_LINES, FormatError, NoSpectrumError, printable, quoted, too_large
+from .._options import ReadOptions
+from .._source import Line, Source
+from .._table import Conventions, Table
+from .._text.text_table import read_table
 
 if TYPE_CHECKING:
     from openpyxl.worksheet._read_only import ReadOnlyWorksheet

@@ -14,9 +14,9 @@ import numpy as np
 
 from drtlab.core._base.records import Vector
 
-from ._errors import MAX_POINTS, FormatError, no_impedance, too_large
-from ._source import Source
-from ._table import CARTESIAN, CONDITIONS, POLAR, Conventions, Metadata, Table, standard_table
+from .._errors import MAX_POINTS, FormatError, no_impedance, too_large
+from .._source import Source
+from .._table import CARTESIAN, CONDITIONS, POLAR, Conventions, Metadata, Table, standard_table
 
 # Flags share one byte, which stands where the first of them is listed.
 _FLAGS = {1, 2, 3, 21, 31, 65}

@@ -3,8 +3,8 @@
 import re
 from datetime import date, datetime, time
 
-from ._errors import printable
-from ._table import Metadata
+from .._errors import printable
+from .._table import Metadata
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NUMERIC = re.compile(r"(?<!\d)(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?!\d)")

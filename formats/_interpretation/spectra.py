@@ -10,13 +10,13 @@ import numpy as np
 from drtlab.core._base.errors import InputError
 from drtlab.core._base.spectrum import Spectrum
 
-from ._dates import timestamp
-from ._errors import FormatError, no_impedance, printable, quoted
-from ._options import ReadOptions
-from ._physical import Conversion
-from ._sweeps import Rows, group_by, has_repeats, is_one_sweep_with_lead_in, main_stretch, split_sweeps
-from ._table import CONDITIONS, Metadata, Table
-from ._units import Unit, parse_unit
+from .._errors import FormatError, no_impedance, printable, quoted
+from .._options import ReadOptions
+from .._table import CONDITIONS, Metadata, Table
+from .._text.dates import timestamp
+from .physical import Conversion
+from .sweeps import Rows, group_by, has_repeats, is_one_sweep_with_lead_in, main_stretch, split_sweeps
+from .units import Unit, parse_unit
 
 _ABSOLUTE_ZERO = -273.15
 

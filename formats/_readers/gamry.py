@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from ._dates import date_order, timestamp
-from ._errors import no_impedance, printable
-from ._source import Line, Source
-from ._table import Conventions, Metadata, Table
-from ._text_table import read_headed
+from .._errors import no_impedance, printable
+from .._source import Line, Source
+from .._table import Conventions, Metadata, Table
+from .._text.dates import date_order, timestamp
+from .._text.text_table import read_headed
 
 _DRIFT_NOTE = (
     "The file also holds drift-corrected values; the raw ones were read. "

@@ -9,8 +9,8 @@ import numpy as np
 
 from drtlab.core._base.records import Vector
 
-from ._errors import FormatError, quoted
-from ._source import Line
+from .._errors import FormatError, quoted
+from .._source import Line
 
 SPACES = " "
 DELIMITERS = ("\t", ";", ",", "|")

@@ -10,10 +10,10 @@ import numpy as np
 
 from drtlab.core._base.records import Vector
 
-from ._errors import no_impedance, printable
-from ._json_text import load_json
-from ._source import Source
-from ._table import CARTESIAN, Metadata, Table, standard_table
+from .._errors import no_impedance, printable
+from .._source import Source
+from .._table import CARTESIAN, Metadata, Table, standard_table
+from .._text.json_text import load_json
 
 _SIGNATURE = re.compile(r'"(?:Type": ?"PalmSens\.Data|CoreVersion":|MethodForMeasurement":)', re.IGNORECASE)
 _ROLES = {"frequency": "frequency", "zre": "real", "zim": "imag", "time": "elapsed_s", "potential": "potential_v"}

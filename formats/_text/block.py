@@ -10,13 +10,13 @@ import numpy as np
 
 from drtlab.core._base.records import Vector
 
-from ._cells import SPACES, Numbers, delimiter_of, looks_numeric, split
-from ._errors import MAX_POINTS, FormatError, printable, quoted, too_large
-from ._header import Header, Layout
-from ._names import tidy, written_unit
-from ._options import ReadOptions
-from ._table import TEXTS, Conventions, Metadata, Table
-from ._units import is_any_unit
+from .._errors import MAX_POINTS, FormatError, printable, quoted, too_large
+from .._interpretation.units import is_any_unit
+from .._options import ReadOptions
+from .._table import TEXTS, Conventions, Metadata, Table
+from .cells import SPACES, Numbers, delimiter_of, looks_numeric, split
+from .header import Header, Layout
+from .names import tidy, written_unit
 
 _BATCH = 4096
 _SPELLINGS_KEPT = 1000

@@ -3,15 +3,15 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 
-from ._block import Block
-from ._cells import join_quoted
-from ._errors import MAX_POINTS, MAX_SPECTRA, FormatError, printable, quoted, too_large
-from ._header import Header, mentions_frequency, read_headers
-from ._headerless import read_headerless
-from ._names import tidy
-from ._options import ReadOptions, chosen_columns
-from ._source import Line, Source
-from ._table import Conventions, Metadata, Table
+from .._errors import MAX_POINTS, MAX_SPECTRA, FormatError, printable, quoted, too_large
+from .._options import ReadOptions, chosen_columns
+from .._source import Line, Source
+from .._table import Conventions, Metadata, Table
+from .block import Block
+from .cells import join_quoted
+from .header import Header, mentions_frequency, read_headers
+from .headerless import read_headerless
+from .names import tidy
 
 Describe = Callable[[str], Metadata]
 """Gives the metadata in the text above a header."""

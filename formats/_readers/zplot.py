@@ -6,12 +6,12 @@ The line of names is not relied on: it is separated otherwise than the rows, and
 import re
 from collections.abc import Iterator
 
-from ._cells import SPACES, delimiter_of, looks_numeric, split
-from ._dates import timestamp
-from ._errors import no_impedance
-from ._source import Line, Source
-from ._table import Conventions, Table
-from ._text_table import read_headed
+from .._errors import no_impedance
+from .._source import Line, Source
+from .._table import Conventions, Table
+from .._text.cells import SPACES, delimiter_of, looks_numeric, split
+from .._text.dates import timestamp
+from .._text.text_table import read_headed
 
 _SIGNATURE = re.compile(r'"?(?:ZPLOT\d* ASCII|(?:ZPlotW?|Z60W|ZView[\w ]{0,20}) Data File)', re.IGNORECASE)
 _NAMES = re.compile(r"Freq(?:uency)? ?\(Hz\).{0,80}Z'", re.IGNORECASE)

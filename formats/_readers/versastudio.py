@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from ._dates import timestamp
-from ._errors import no_impedance
-from ._source import Line, Source
-from ._table import Conventions, Table
-from ._text_table import read_headed
+from .._errors import no_impedance
+from .._source import Line, Source
+from .._table import Conventions, Table
+from .._text.dates import timestamp
+from .._text.text_table import read_headed
 
 _CALIBRATION_NOTE = "A .par file holds the values before VersaStudio's calibration; those that it exports may differ."
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from ._errors import FormatError
-from ._source import Line, Source
-from ._table import Conventions, Table
-from ._text_table import read_headed
+from .._errors import FormatError
+from .._source import Line, Source
+from .._table import Conventions, Table
+from .._text.text_table import read_headed
 
 _START = re.compile(r"VERSION ?\d[\d.]*\s+(\d{1,9}) *\n")
 _LINES_PER_POINT = 9

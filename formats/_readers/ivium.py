@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from ._dates import timestamp
-from ._errors import MAX_SPECTRA, FormatError, no_impedance, printable, too_large
-from ._source import Line, Source
-from ._table import Conventions, Metadata, Table
-from ._text_table import read_headed
+from .._errors import MAX_SPECTRA, FormatError, no_impedance, printable, too_large
+from .._source import Line, Source
+from .._table import Conventions, Metadata, Table
+from .._text.dates import timestamp
+from .._text.text_table import read_headed
 
 _SETTING = re.compile(r"(?:.*[\0-\x1f])?(Method|Title|starttime)=(.*)")
 _NAMES = "Z'(Ω) Z''(Ω) Frequency(Hz)\n"

@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ._dates import timestamp
-from ._errors import printable
-from ._source import Source
-from ._table import Conventions, Metadata, Table
-from ._text_table import Describe, read_table
+from .._errors import printable
+from .._source import Source
+from .._table import Conventions, Metadata, Table
+from .._text.dates import timestamp
+from .._text.text_table import Describe, read_table
 
 
 @dataclass(frozen=True)

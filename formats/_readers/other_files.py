@@ -2,8 +2,8 @@
 
 import re
 
-from ._errors import FormatError
-from ._source import Source
+from .._errors import FormatError
+from .._source import Source
 
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
 _AS_TABLE = "Save it as .xlsx or CSV."

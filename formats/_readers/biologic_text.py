@@ -2,11 +2,11 @@
 
 import re
 
-from ._dates import timestamp
-from ._errors import FormatError, NoSpectrumError, no_impedance
-from ._source import Source
-from ._table import Conventions, Table
-from ._text_table import read_headed
+from .._errors import FormatError, NoSpectrumError, no_impedance
+from .._source import Source
+from .._table import Conventions, Table
+from .._text.dates import timestamp
+from .._text.text_table import read_headed
 
 _FIRST_LINES = ("EC-Lab ASCII FILE", "BT-Lab ASCII FILE")
 _CONVENTIONS = Conventions(standard=True, dc_rows=True)
