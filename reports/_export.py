@@ -13,12 +13,12 @@ from drtlab.core._base.errors import InputError
 from drtlab.core._base.records import to_json
 
 from ._batch import Batch, Document
+from ._figures.style import ImageFormat, render, styled
 from ._kinds import KINDS, OTHER_KIND, Kind
 from ._names import safe_name
 from ._options import ExportOptions, Format
-from ._spreadsheets import write_csv, write_xlsx
-from ._style import ImageFormat, render, styled
-from ._tables import provenance_table
+from ._tables.spreadsheets import write_csv, write_xlsx
+from ._tables.table import provenance_table
 
 Choice = TypeVar("Choice")
 

@@ -9,13 +9,13 @@ from drtlab.core._inversion.result import Result
 from drtlab.core._studies.lambdas.result import StudyRow
 
 from ._batch import Batch, Record
-from ._fit_study_figures import fit_study_figures
-from ._panels import Figures
-from ._spectrum_figures import spectrum_figures
-from ._spectrum_tables import fit_tables, inversion_tables
-from ._study_figures import study_figures
-from ._study_tables import fit_study_tables, study_tables
-from ._tables import Table, scalar_tables
+from ._figures.fit_studies import fit_study_figures
+from ._figures.panels import Figures
+from ._figures.spectra import spectrum_figures
+from ._figures.studies import study_figures
+from ._tables.spectra import fit_tables, inversion_tables
+from ._tables.studies import fit_study_tables, study_tables
+from ._tables.table import Table, scalar_tables
 
 Reportable = Result | FitResult | StudyRow | FitStudyRow
 

@@ -11,9 +11,9 @@ from drtlab.core._base.errors import InputError
 from drtlab.core._base.records import Vector
 
 from ._batch import Batch, metadata, number, peaks, succeeded
+from ._figures.style import literal
 from ._points import Fitted
 from ._series import Track, follow_peaks
-from ._style import literal
 
 
 @dataclass(frozen=True, eq=False)

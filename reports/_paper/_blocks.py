@@ -7,7 +7,7 @@ from typing import ClassVar, Literal
 
 from matplotlib.figure import Figure
 
-from .._style import render
+from .._figures.style import render
 
 Agreement = Literal["agrees", "mostly", "differs", "no test"]
 

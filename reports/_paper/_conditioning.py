@@ -14,7 +14,7 @@ from drtlab.core._inversion.result import Diagnostics
 from drtlab.core._models.discretization import System, discretize, paper_omega
 from drtlab.core._models.processes import RQ
 
-from .._style import BLACK, DOUBLE_COLUMN, SEQUENTIAL, new_figure, styled
+from .._figures.style import BLACK, DOUBLE_COLUMN, SEQUENTIAL, new_figure, styled
 from ._blocks import Claim, Compared, Picture, Section, Table, agreement, counted_claim, picture, scientific
 from ._printed import CONDITION_BY_QUADRATURE, CONDITION_BY_RANGE, PICARD_ONSETS
 

@@ -7,7 +7,7 @@ import numpy as np
 from drtlab.core._fitting.result import FitStudyRow
 from drtlab.core._fitting.settings import FitModel, FitStudySettings
 
-from .._style import BLACK, DOUBLE_COLUMN, new_figure, styled
+from .._figures.style import BLACK, DOUBLE_COLUMN, new_figure, styled
 from ._blocks import Compared, Picture, Section, Table, agreement, counted_claim, picture, scientific
 from ._model_panels import LOG_NORMAL_STYLE, RQ_STYLE, draw_models, sparse_decades
 from ._printed import FIT_LEVELS, FITS

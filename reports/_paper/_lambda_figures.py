@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from drtlab.core._models.processes import PAPER_SETS, RQ, LogNormal
 from drtlab.core._studies.lambdas.run import StudyRow
 
-from .._style import BLACK, BLUE, DOUBLE_COLUMN, GREEN, GREY, VERMILION, new_figure, styled
+from .._figures.style import BLACK, BLUE, DOUBLE_COLUMN, GREEN, GREY, VERMILION, new_figure, styled
 from ._blocks import Picture, Section, Table, picture
 from ._model_panels import draw_models, sparse_decades
 from ._studies import Studies, StudyName

@@ -10,7 +10,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 from drtlab.core._models.discretization import paper_omega
 from drtlab.core._models.processes import Model
 
-from .._style import BLUE, VERMILION
+from .._figures.style import BLUE, VERMILION
 
 RQ_STYLE: dict[str, Any] = {"color": BLUE}
 LOG_NORMAL_STYLE: dict[str, Any] = {"color": VERMILION, "linestyle": (0, (3, 1.2))}

@@ -11,7 +11,7 @@ from drtlab.core._models.discretization import discretize, paper_omega
 from drtlab.core._models.processes import PAPER_SETS, RQ, LogNormal, Model
 from drtlab.core._studies.model_error import ErrorCurve, error_bounds, model_error, tau_range
 
-from .._style import BLUE, DOUBLE_COLUMN, VERMILION, new_figure, styled
+from .._figures.style import BLUE, DOUBLE_COLUMN, VERMILION, new_figure, styled
 from ._blocks import Claim, Picture, Section, Table, agreement, counted_claim, picture, scientific
 from ._model_panels import OMEGA_LABEL
 from ._printed import QUADRATURE_LIMITS

@@ -9,9 +9,9 @@ from PIL import Image
 
 from drtlab.core import InputError, Result, Spectrum, invert
 from drtlab.reports._batch import Batch
+from drtlab.reports._figures.spectra import spectrum_figures
+from drtlab.reports._figures.style import styled
 from drtlab.reports._options import ExportOptions
-from drtlab.reports._spectrum_figures import spectrum_figures
-from drtlab.reports._style import styled
 from support.exports import FREQUENCY, content, export, items_of, job_of, result, spectrum, texts
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

@@ -5,7 +5,7 @@ import pytest
 
 from drtlab.core import InputError
 from drtlab.formats import read_spectra
-from drtlab.reports import _spreadsheets
+from drtlab.reports._tables import spreadsheets
 from support.exports import FREQUENCY, content, items_of, job_of, result, rows, spectrum, workbook
 
 
@@ -121,7 +121,7 @@ def test_workbook_holds_numbers_as_numbers_and_the_provenance():
 
 @pytest.mark.parametrize(("limit", "lengths"), [(31, [31, 31, 23]), (42, [42, 42])])
 def test_a_table_goes_on_in_the_next_sheet_at_the_row_limit(monkeypatch, limit, lengths):
-    monkeypatch.setattr(_spreadsheets, "ROWS_PER_SHEET", limit)
+    monkeypatch.setattr(spreadsheets, "ROWS_PER_SHEET", limit)
     sheets = workbook(items_of(result(), result(1)), table="fit").worksheets[:-1]
     assert [sheet.title for sheet in sheets] == ["Fit", "Fit 2", "Fit 3"][: len(lengths)]
     assert [sheet.max_row for sheet in sheets] == lengths

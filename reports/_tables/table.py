@@ -11,8 +11,8 @@ from typing import TypeVar
 
 from drtlab.core._base.records import to_json
 
-from ._batch import Batch, Document, Record, metadata, number
-from ._units import derived_units
+from .._batch import Batch, Document, Record, metadata, number
+from .._units import derived_units
 
 Cell = str | float | int | bool | None
 Row = Sequence[Cell]

@@ -8,8 +8,8 @@ from drtlab.core._fitting.result import FitStudyRow
 from drtlab.core._models.processes import PAPER_SETS
 from drtlab.core._studies.lambdas.result import StudyRow
 
-from ._batch import Batch, Document
-from ._tables import Cell, Cells, Columns, Table, long_table, summary_table
+from .._batch import Batch, Document
+from .table import Cell, Cells, Columns, Table, long_table, summary_table
 
 
 def study_unit(batch: Batch[StudyRow]) -> str:

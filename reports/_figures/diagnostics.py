@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from drtlab.core._checks.whiteness import white_line
 from drtlab.core._inversion.result import Diagnostics, LambdaChoice, Result, Whiteness
 
-from ._panels import PANEL_HEIGHT, Figures, alone, letter, log_axis
-from ._style import BLACK, BLUE, DOUBLE_COLUMN, GREEN, GREY, SHADE, VERMILION, new_figure
+from .panels import PANEL_HEIGHT, Figures, alone, letter, log_axis
+from .style import BLACK, BLUE, DOUBLE_COLUMN, GREEN, GREY, SHADE, VERMILION, new_figure
 
 _MOST_SINGULAR_VECTORS = 16
 

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator, StrMethodFormatter
 
-from ._style import GREY, SINGLE_COLUMN, literal, new_figure
-from ._units import Scale
+from .._units import Scale
+from .style import GREY, SINGLE_COLUMN, literal, new_figure
 
 Figures = dict[str, Callable[[], Figure]]
 Style = dict[str, Any]

@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 
 from drtlab.core._base.records import ComplexVector, Vector
 
-from ._panels import Style, legend_above, log_axis, with_unit, zero_line
-from ._points import Fitted, fitted_in_order, point_roles
-from ._style import BLACK, BLUE, GREY, VERMILION
-from ._units import Scale, scale_for
+from .._points import Fitted, fitted_in_order, point_roles
+from .._units import Scale, scale_for
+from .panels import Style, legend_above, log_axis, with_unit, zero_line
+from .style import BLACK, BLUE, GREY, VERMILION
 
 BODE_HEIGHT = 3.2
 

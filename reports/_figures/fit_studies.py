@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 
 from drtlab.core._fitting.result import FitStudyRow
 
-from ._batch import Batch
-from ._panels import Figures, Style, log_axis
-from ._study_tables import noise_label
-from ._style import BLUE, DOUBLE_COLUMN, VERMILION, new_figure
+from .._batch import Batch
+from .._tables.studies import noise_label
+from .panels import Figures, Style, log_axis
+from .style import BLUE, DOUBLE_COLUMN, VERMILION, new_figure
 
 _MEASURES = {
     "shape": "Shape, β or σ",

@@ -15,15 +15,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from drtlab.core._base.records import ComplexVector, Matrix, Vector
 
-from ._batch import Batch
-from ._drt_panel import drt_axis, gamma_limits, on_axis, shade_unmeasured
-from ._impedance_panels import BODE_HEIGHT, bode_axes, minus_phase, modulus_reach, nyquist_axes
-from ._panels import PANEL_HEIGHT, Figures, alone, letter, log_axis, split, with_unit
-from ._points import Fitted, fitted_in_order
-from ._positions import positions_of, tracks_of
-from ._series import Track
-from ._style import DIVERGING, DOUBLE_COLUMN, MARKERS, PALETTE, SEQUENTIAL, SHADE, SINGLE_COLUMN, literal, new_figure
-from ._units import Scale, quantity, scale_for
+from .._batch import Batch
+from .._points import Fitted, fitted_in_order
+from .._positions import positions_of, tracks_of
+from .._series import Track
+from .._units import Scale, quantity, scale_for
+from .drt_panel import drt_axis, gamma_limits, on_axis, shade_unmeasured
+from .impedance_panels import BODE_HEIGHT, bode_axes, minus_phase, modulus_reach, nyquist_axes
+from .panels import PANEL_HEIGHT, Figures, alone, letter, log_axis, split, with_unit
+from .style import DIVERGING, DOUBLE_COLUMN, MARKERS, PALETTE, SEQUENTIAL, SHADE, SINGLE_COLUMN, literal, new_figure
 
 _MOST_CURVES = 30
 _MOST_MARKED_POINTS = 60

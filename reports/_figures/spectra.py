@@ -8,16 +8,16 @@ from matplotlib.figure import Figure
 
 from drtlab.core._inversion.result import Result
 
-from ._batch import Batch
-from ._diagnostic_figures import diagnostic_figures
-from ._drt_panel import draw_drt, named_peaks
-from ._impedance_panels import BODE_HEIGHT, draw_bode, draw_nyquist, draw_residuals
-from ._options import Axis
-from ._panels import Figures, alone, legend_above, letter, split
-from ._points import Fitted
-from ._series_figures import series_figures
-from ._style import DOUBLE_COLUMN, SINGLE_COLUMN, literal, new_figure
-from ._units import derived_units, quantity
+from .._batch import Batch
+from .._options import Axis
+from .._points import Fitted
+from .._units import derived_units, quantity
+from .diagnostics import diagnostic_figures
+from .drt_panel import draw_drt, named_peaks
+from .impedance_panels import BODE_HEIGHT, draw_bode, draw_nyquist, draw_residuals
+from .panels import Figures, alone, legend_above, letter, split
+from .series import series_figures
+from .style import DOUBLE_COLUMN, SINGLE_COLUMN, literal, new_figure
 
 _MOST_PEAKS_LISTED = 8
 

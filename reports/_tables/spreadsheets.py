@@ -15,7 +15,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet._write_only import WriteOnlyWorksheet
 
-from ._tables import Cell, Row, Table
+from .table import Cell, Row, Table
 
 ROWS_PER_SHEET = 1_048_576
 _LONGEST_TEXT = 32_767

@@ -9,10 +9,10 @@ import numpy as np
 from drtlab.core._fitting.result import FitResult
 from drtlab.core._inversion.result import Result
 
-from ._batch import Batch, metadata, number, peaks
-from ._points import Fitted, is_measured, point_roles
-from ._positions import positions_of, tracks_of
-from ._tables import Cell, Cells, Columns, Row, Table, long_table, per_unit, summary_table
+from .._batch import Batch, metadata, number, peaks
+from .._points import Fitted, is_measured, point_roles
+from .._positions import positions_of, tracks_of
+from .table import Cell, Cells, Columns, Row, Table, long_table, per_unit, summary_table
 
 _QUALITY: Cells[Fitted] = {
     "Points": lambda r: len(r.frequency),

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from drtlab.core._base.records import Vector
 from drtlab.core._inversion.result import Result
 
-from ._options import Axis
-from ._panels import legend_above, log_axis, with_unit, zero_line
-from ._points import Fitted, is_measured
-from ._style import BLUE, SHADE
-from ._units import scale_for
+from .._options import Axis
+from .._points import Fitted, is_measured
+from .._units import scale_for
+from .panels import legend_above, log_axis, with_unit, zero_line
+from .style import BLUE, SHADE
 
 
 def drt_axis(panel: Axes, axis: Axis) -> None:

@@ -14,12 +14,12 @@ from drtlab.core._base.records import Vector
 from drtlab.core._base.registry import RULES
 from drtlab.core._studies.lambdas.result import StudyRow
 
-from ._batch import Batch
-from ._drt_panel import drt_axis, on_axis
-from ._panels import PANEL_HEIGHT, Figures, Style, letter, log_axis, split, with_unit
-from ._study_tables import study_unit
-from ._style import BLACK, DOUBLE_COLUMN, GREY, MARKERS, PALETTE, SHADE, SINGLE_COLUMN, literal, new_figure
-from ._units import scale_for
+from .._batch import Batch
+from .._tables.studies import study_unit
+from .._units import scale_for
+from .drt_panel import drt_axis, on_axis
+from .panels import PANEL_HEIGHT, Figures, Style, letter, log_axis, split, with_unit
+from .style import BLACK, DOUBLE_COLUMN, GREY, MARKERS, PALETTE, SHADE, SINGLE_COLUMN, literal, new_figure
 
 # A row's fields, and how a label words them: what is inverted, and how.
 _CASE = {"set": "{}", "noise": "noise {:.3g}"}
