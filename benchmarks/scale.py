@@ -19,7 +19,7 @@ from drtlab.core import Settings, StudySettings
 from drtlab.jobs.broker import Broker
 from drtlab.jobs.config import Limits
 from drtlab.jobs.environment import environment
-from drtlab.jobs.kind import Output
+from drtlab.jobs.kinds.kind import Output
 from drtlab.jobs.lifecycle import Lifecycle
 from drtlab.jobs.submission import Request, submit
 from drtlab.store import accounts, chunks, credentials, jobs, schema

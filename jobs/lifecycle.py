@@ -17,7 +17,7 @@ from drtlab.store.jobs import StoredJob
 
 from .broker import Broker
 from .documents import Document, Environment, Replay
-from .kind import Output, worst_verdict
+from .kinds.kind import Output, worst_verdict
 from .registry import KINDS
 
 log = logging.getLogger(__name__)

@@ -14,7 +14,7 @@ from drtlab.core._base.options import Options
 from .config import Limits
 from .documents import Document, Environment, Job, Provenance
 from .environment import environment
-from .kind import Item, Output, Plan, worst_verdict
+from .kinds.kind import Item, Output, Plan, worst_verdict
 from .registry import KINDS
 from .request import Request
 

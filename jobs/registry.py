@@ -7,12 +7,12 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .kind import Kind
+    from .kinds.kind import Kind
 
 
 @dataclass(frozen=True)
 class Entry:
-    """`target` names a Kind as "module:class" within this package, so that listing it does not load it."""
+    """`target` names a Kind as "module:class" within `kinds`, so that listing it does not load it."""
 
     route: str
     target: str
@@ -20,7 +20,7 @@ class Entry:
 
     @cached_property
     def kind(self) -> "Kind[Any]":
-        loaded: Kind[Any] = resolve_name(f"{__package__}.{self.target}")()
+        loaded: Kind[Any] = resolve_name(f"{__package__}.kinds.{self.target}")()
         return loaded
 
 

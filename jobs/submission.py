@@ -15,7 +15,7 @@ from drtlab.store.jobs import StoredJob
 
 from .config import Limits, Queue
 from .documents import Document, Replay
-from .kind import Plan
+from .kinds.kind import Plan
 from .registry import KINDS
 from .request import Request
 

@@ -10,7 +10,7 @@ from drtlab.jobs.broker import Broker
 from drtlab.jobs.config import Config, Queue
 from drtlab.jobs.documents import Replay
 from drtlab.jobs.environment import environment
-from drtlab.jobs.kind import Output
+from drtlab.jobs.kinds.kind import Output
 from drtlab.jobs.lifecycle import Lifecycle
 from drtlab.jobs.registry import KINDS
 from drtlab.jobs.replay import compare

@@ -7,7 +7,7 @@ from drtlab.core._inversion.result import Result
 from drtlab.core._inversion.settings import Settings
 from drtlab.formats._options import ReadOptions
 
-from .config import Limits
+from ..config import Limits
 from .kind import Plan
 from .per_spectrum import PerSpectrum, warm_up_spectrum
 

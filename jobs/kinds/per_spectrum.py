@@ -13,7 +13,7 @@ from drtlab.core._base.spectrum import Spectrum
 from drtlab.formats._options import ReadOptions
 from drtlab.formats._reading import read_file
 
-from .config import Limits
+from ..config import Limits
 from .kind import Item, Kind, Output, Plan, SettingsType, failed, succeeded
 
 log = logging.getLogger(__name__)

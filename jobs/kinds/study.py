@@ -9,7 +9,7 @@ from drtlab.core._studies.lambdas.plan import StudyChunk, plan_study
 from drtlab.core._studies.lambdas.result import StudyRow
 from drtlab.core._studies.lambdas.settings import StudySettings
 
-from .config import Limits
+from ..config import Limits
 from .kind import Output
 from .monte_carlo import MonteCarlo
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from drtlab.core._base.records import to_json
 from drtlab.formats._options import ReadOptions
 
-from .config import Limits
+from ..config import Limits
 from .kind import Item, Kind, Plan, SettingsType, succeeded
 
 

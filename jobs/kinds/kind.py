@@ -10,7 +10,7 @@ from drtlab.core._base.records import to_json
 from drtlab.core._inversion.result import Level
 from drtlab.formats._options import ReadOptions
 
-from .config import Limits
+from ..config import Limits
 
 SettingsType = TypeVar("SettingsType", bound=Options)
 

@@ -9,7 +9,7 @@ from drtlab.core._fitting.result import FitStudyRow
 from drtlab.core._fitting.settings import FitStudySettings
 from drtlab.core._studies.fits.plan import FitStudyChunk, plan_fit_study
 
-from .config import Limits
+from ..config import Limits
 from .kind import Output
 from .monte_carlo import MonteCarlo
 
