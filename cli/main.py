@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from . import accounts, analyze, jobs, operate, serve, study, submit, watch
+from .commands import accounts, analyze, jobs, operate, serve, study, submit, watch
 from .exits import explain
-from .terminal import complain, survive_any_encoding
+from .output.terminal import complain, survive_any_encoding
 
 app = typer.Typer(
     help="The distribution of relaxation times (DRT) from impedance spectra.",

@@ -18,7 +18,7 @@ from drtlab.jobs.documents import Labels, number_or_text
 from drtlab.reports._options import ExportOptions, Format
 
 from .flags import Flags, Given, split
-from .terminal import remark
+from .output.terminal import remark
 
 if TYPE_CHECKING:
     from drtlab.client import Client

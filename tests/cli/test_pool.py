@@ -25,7 +25,7 @@ def python(script, *arguments):
 
 
 def test_little_work_starts_no_process_and_tasks_are_drawn_lazily(monkeypatch):
-    from drtlab.cli import pool
+    from drtlab.cli.local import pool
 
     monkeypatch.setattr(pool.time, "monotonic", itertools.count(0, 0.001).__next__)
     with pool.Pool(2) as few:

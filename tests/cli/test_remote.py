@@ -101,7 +101,7 @@ def test_without_a_token_the_remedy_is_told(run):
 def test_the_demo_prints_what_invert_does(run, served, token, capsys):
     from importlib.resources import files
 
-    from drtlab.cli.demo import run_demo
+    from drtlab.cli.server.demo import run_demo
 
     run_demo(served.url, token)
     demo = capsys.readouterr().out

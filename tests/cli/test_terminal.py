@@ -10,9 +10,9 @@ import typer
 from pydantic import Field
 from typer.testing import CliRunner
 
-from drtlab.cli import terminal
 from drtlab.cli.flags import Flags, Given, with_flags
-from drtlab.cli.quantities import percent, with_error
+from drtlab.cli.output import terminal
+from drtlab.cli.output.quantities import percent, with_error
 from drtlab.core._base.options import Options
 from support.posting import spectrum_csv
 from support.processes import DRTLAB

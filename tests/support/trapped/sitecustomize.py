@@ -54,5 +54,5 @@ def _install(folder):
     Runner._compute = trapped_compute
 
 
-if {"drtlab.cli.parts", "worker"} <= set(sys.orig_argv):
+if {"drtlab.cli.server.parts", "worker"} <= set(sys.orig_argv):
     _install(os.environ["TRAPS_FOLDER"])

@@ -12,11 +12,11 @@ from drtlab.core._base.errors import InputError
 from drtlab.jobs.documents import Job, Replay, Status
 from drtlab.jobs.registry import KINDS
 
-from . import shared_flags as shared
-from .exits import Exit
-from .flags import AsJson, split, with_flags
+from .. import shared_flags as shared
+from ..exits import Exit
+from ..flags import AsJson, split, with_flags
+from ..output.terminal import Piece, Styled, remark, say, say_json, say_table, say_wrapped
 from .submit import wait_with_bar
-from .terminal import Piece, Styled, remark, say, say_json, say_table, say_wrapped
 
 if TYPE_CHECKING:
     from drtlab.client import Client
@@ -88,7 +88,7 @@ def show(
     server: shared.Server,
 ) -> None:
     """Show a job and the results that it has."""
-    from .report import Report
+    from ..output.report import Report
 
     with shared.connect(server) as client, Report(as_json=as_json, details=details) as report:
         job = find(client, job_id)
@@ -110,8 +110,8 @@ def export(
     server: shared.Server,
 ) -> None:
     """Write a job's results as tables, figures or an archive, once it has ended."""
-    from .folders import OutFolder
-    from .report import Report
+    from ..local.folders import OutFolder
+    from ..output.report import Report
 
     exports = shared.exports_of(out, formats, exporting)
     with shared.connect(server) as client, Report() as report:

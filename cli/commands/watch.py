@@ -12,10 +12,10 @@ import typer
 from drtlab.core._base.errors import InputError
 from drtlab.formats._options import ReadOptions
 
-from . import shared_flags as shared
-from .exits import Exit
-from .flags import AsJson, flag_hint, merged, split, with_flags
-from .terminal import Styled, remark, say, say_json
+from .. import shared_flags as shared
+from ..exits import Exit
+from ..flags import AsJson, flag_hint, merged, split, with_flags
+from ..output.terminal import Styled, remark, say, say_json
 
 if TYPE_CHECKING:
     from drtlab.client._watch import Event
@@ -67,7 +67,7 @@ def watch(
     from drtlab.client._watch import Watch, Watcher
     from drtlab.client._watch_state import State
 
-    from .folders import OutFolder
+    from ..local.folders import OutFolder
 
     plan = Watch(
         folder=folder,

@@ -2,14 +2,14 @@
 
 from importlib.resources import files
 
-from .exits import explain
-from .terminal import complain, say
+from ..exits import explain
+from ..output.terminal import complain, say
 
 
 def run_demo(address: str, token: str) -> None:
     from drtlab.client import Client
 
-    from .report import Report
+    from ..output.report import Report
 
     example = files("drtlab.service") / "static/examples/simulated-cell.csv"
     try:

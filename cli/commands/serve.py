@@ -15,10 +15,10 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from .exits import Unavailable
-from .installation import DataDir, configuration, make_data_dir, opened
-from .parts import start_logging
-from .supervisor import Part, Supervisor
+from ..exits import Unavailable
+from ..server.installation import DataDir, configuration, make_data_dir, opened
+from ..server.parts import start_logging
+from ..server.supervisor import Part, Supervisor
 
 if TYPE_CHECKING:
     from drtlab.jobs.config import Config
@@ -52,7 +52,7 @@ def serve(
     from drtlab.jobs.broker import checked_url
     from drtlab.jobs.config import QUEUES
 
-    from .welcome import admit_administrator, welcome
+    from ..server.welcome import admit_administrator, welcome
 
     _need_posix()
     config = configuration(data_dir)

@@ -9,10 +9,10 @@ import typer
 from drtlab.core._base.errors import InputError
 from drtlab.formats._options import ReadOptions
 
-from . import shared_flags as shared
-from .exits import Exit, explain
-from .flags import AsJson, Flags, Given, merged, split, with_flags
-from .terminal import Styled, complain, say, say_json, say_table, say_wrapped
+from .. import shared_flags as shared
+from ..exits import Exit, explain
+from ..flags import AsJson, Flags, Given, merged, split, with_flags
+from ..output.terminal import Styled, complain, say, say_json, say_table, say_wrapped
 
 if TYPE_CHECKING:
     from drtlab.core import Spectrum
@@ -47,9 +47,9 @@ def _add_command(name: str, kind: shared.FileKind, summary: str) -> None:
         settings, options = model.model_validate(merged(settings_file, given)), ReadOptions.model_validate(reading)
         labels, exports = shared.labels_of(None, None, tags, metadata), shared.exports_of(out, formats, exporting)
 
-        from .folders import OutFolder, find_inputs
-        from .here import file_request, run_here
-        from .report import ALL_INPUTS, Report
+        from ..local.folders import OutFolder, find_inputs
+        from ..local.here import file_request, run_here
+        from ..output.report import ALL_INPUTS, Report
 
         inputs = find_inputs(paths, split(patterns), out)
         folder = OutFolder.prepared(out, exports)
@@ -79,7 +79,7 @@ def read(
     from drtlab.client._files import as_label
     from drtlab.formats._reading import read_file
 
-    from .folders import Input
+    from ..local.folders import Input
 
     options, label = ReadOptions.model_validate(reading), as_label(file.name or str(file))
     try:
@@ -104,7 +104,7 @@ def read(
 
 
 def _say_spectra(label: str, reader: str, spectra: dict[int, "Spectrum"], details: bool) -> None:
-    from .quantities import counted, describe_points
+    from ..output.quantities import counted, describe_points
 
     say(Styled(label, "bold"), f": {counted(len(spectra), 'spectrum', 'spectra')}, read as {reader}")
     in_full = list(spectra) if details or len(spectra) <= _MOST_SPECTRA_IN_FULL else list(spectra)[:1]

@@ -20,7 +20,7 @@ _HEALTHY_AFTER_SECONDS = 10
 
 @dataclass
 class Part:
-    """A process of `drtlab.cli.parts`. It leads a process group of its own, which holds whatever it starts."""
+    """A process of `drtlab.cli.server.parts`. It leads a process group of its own, which holds whatever it starts."""
 
     arguments: Sequence[str]
     descriptors: Sequence[int] = ()
@@ -31,7 +31,7 @@ class Part:
     def start(self, environment: Mapping[str, str]) -> None:
         # Nothing is written to its input: the part ends itself when that closes, so even kill -9 leaves no orphan.
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "drtlab.cli.parts", *self.arguments],
+            [sys.executable, "-P", "-m", "drtlab.cli.server.parts", *self.arguments],
             stdin=subprocess.PIPE,
             pass_fds=self.descriptors,
             env=environment,

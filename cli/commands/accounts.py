@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .flags import AsJson
-from .installation import DataDir, configuration, opened
+from ..flags import AsJson
+from ..server.installation import DataDir, configuration, opened
 
 if TYPE_CHECKING:
     import sqlalchemy as sa

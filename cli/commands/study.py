@@ -15,11 +15,11 @@ from drtlab.core._studies.lambdas.settings import Cell, StudySettings, cell_from
 from drtlab.formats._options import ReadOptions
 from drtlab.jobs.documents import Labels
 
-from . import shared_flags as shared
-from .flags import AsJson, Flags, Given, merged, split, with_flags
+from .. import shared_flags as shared
+from ..flags import AsJson, Flags, Given, merged, split, with_flags
+from ..output.terminal import progress_bar, remark, say
 from .jobs import find
 from .submit import wait_with_bar
-from .terminal import progress_bar, remark, say
 
 commands = typer.Typer()
 
@@ -79,9 +79,9 @@ def study(
     from drtlab.core._base.records import to_json
     from drtlab.jobs.request import Request
 
-    from .folders import OutFolder
-    from .here import result_at, run_here
-    from .report import Report
+    from ..local.folders import OutFolder
+    from ..local.here import result_at, run_here
+    from ..output.report import Report
 
     values = merged(file, given)
     labels = shared.labels_of(name, project, tags, metadata)
@@ -131,8 +131,8 @@ def _refuse_if(conflict: object, cause: str) -> None:
 def _cell_of_file(path: Path, options: ReadOptions, index: int) -> Cell:
     from drtlab.client._files import as_label
 
-    from .folders import Input
-    from .here import file_request, invert_one
+    from ..local.folders import Input
+    from ..local.here import file_request, invert_one
 
     file = Input(path, as_label(path.name))
     try:
@@ -158,7 +158,7 @@ def reproduce(
     """Compute the tables and figures of the paper, each beside the printed one, into one HTML report."""
     from drtlab.reports import _paper
 
-    from .pool import Pool, announce_compiling
+    from ..local.pool import Pool, announce_compiling
 
     announce_compiling()
     with Pool(workers) as pool, progress_bar("Reproducing") as advance:

@@ -19,8 +19,8 @@ from drtlab.core._studies.lambdas.result import StudyRow
 from drtlab.jobs.documents import Document
 from drtlab.reports._options import ExportOptions
 
-from .exits import Exit, explain
-from .folders import OutFolder, Written
+from ..exits import Exit, explain
+from ..local.folders import OutFolder, Written
 from .quantities import counted
 from .spectrum_summaries import LEVEL_STYLES, ROW_HEADER, as_row, say_in_full
 from .study_summaries import say_fit_study, say_study

@@ -19,10 +19,10 @@ from drtlab.jobs.documents import Document, Job, Labels
 from drtlab.jobs.local import Finished, run_jobs
 from drtlab.jobs.request import Request
 
+from ..output.report import Report, export_here
+from ..output.terminal import progress_bar
 from .folders import Input, OutFolder, Written
 from .pool import Pool, announce_compiling
-from .report import Report, export_here
-from .terminal import progress_bar
 
 
 def file_request(kind: str, settings: Options, options: ReadOptions, labels: Labels, file: Input) -> Request:

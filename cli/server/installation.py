@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .exits import Unavailable
+from ..exits import Unavailable
 
 if TYPE_CHECKING:
     from drtlab.jobs.config import Config

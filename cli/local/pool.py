@@ -12,8 +12,8 @@ from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from functools import cache
 from typing import Self, TypeVar
 
-from .exits import Unavailable
-from .terminal import remark
+from ..exits import Unavailable
+from ..output.terminal import remark
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")

@@ -1,4 +1,4 @@
-"""The processes that the supervisor starts: `python -m drtlab.cli.parts NAME ARGUMENT...`."""
+"""The processes that the supervisor starts: `python -m drtlab.cli.server.parts NAME ARGUMENT...`."""
 
 import logging
 import os

@@ -10,9 +10,9 @@ from drtlab.client._errors import UnavailableError, is_about_the_caller
 from drtlab.core._base.errors import InputError
 from drtlab.formats._options import ReadOptions
 
-from . import shared_flags as shared
-from .flags import AsJson, merged, split, with_flags
-from .terminal import progress_bar, remark
+from .. import shared_flags as shared
+from ..flags import AsJson, merged, split, with_flags
+from ..output.terminal import progress_bar, remark
 
 if TYPE_CHECKING:
     from drtlab.client import Client, Job
@@ -47,8 +47,8 @@ def submit(
     options, labels = ReadOptions.model_validate(reading), shared.labels_of(name, project, tags, metadata)
     exports = shared.exports_of(out, formats, exporting, waiting=not no_wait)
 
-    from .folders import OutFolder, find_inputs
-    from .report import ALL_INPUTS, Report
+    from ..local.folders import OutFolder, find_inputs
+    from ..output.report import ALL_INPUTS, Report
 
     inputs = find_inputs(paths, split(patterns), out)
     folder = OutFolder.prepared(out, exports)

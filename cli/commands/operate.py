@@ -6,8 +6,8 @@ from typing import Literal
 
 import typer
 
-from .exits import Unavailable
-from .installation import DataDir, configuration, make_data_dir, opened, reaching
+from ..exits import Unavailable
+from ..server.installation import DataDir, configuration, make_data_dir, opened, reaching
 
 commands = typer.Typer()
 
