@@ -24,7 +24,7 @@ def test_here_and_on_a_server_the_numbers_are_the_librarys(run, client):
 
 
 def test_the_example_file_ranks_the_rules(run):
-    ran = run("study", Path(__file__).parents[2] / "examples/study.toml", *SMALL, "--out", "out", "--format", "csv")
+    ran = run("study", Path(__file__).parents[3] / "examples/study.toml", *SMALL, "--out", "out", "--format", "csv")
     assert ran.code == 0 and "3 realizations with set two close arcs" in ran.out
     ranking = re.findall(r"^ +(\d)  (\S+) +([\d.]+) ×", ran.out, re.MULTILINE)
     assert sorted(rule for _, rule, _ in ranking) == ["discrepancy", "gcv", "lcurve", "ncp"]
