@@ -1,0 +1,1 @@
+"""What every analysis shares: errors, settings, spectra, records and the fields of a result."""

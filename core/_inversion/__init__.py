@@ -1,0 +1,1 @@
+"""From a spectrum to its DRT, its peaks and a verdict."""

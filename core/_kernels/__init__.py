@@ -1,0 +1,1 @@
+"""Compiled, hand-tuned loops that know nothing of impedance."""

@@ -1,0 +1,1 @@
+"""Impedances with a known form: processes, series terms, and the integral over τ."""

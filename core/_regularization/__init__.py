@@ -1,0 +1,1 @@
+"""Tikhonov regularization of any linear problem, and the rules that choose λ."""

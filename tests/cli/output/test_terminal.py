@@ -73,10 +73,10 @@ del os.fork, os.killpg, os.setsid, os.getuid, signal.SIGKILL, signal.SIGHUP, sig
 os.__dict__.pop("sched_getaffinity", None)
 import drtlab.cli, drtlab.client
 for package in (drtlab.cli, drtlab.client):
-    for module in pkgutil.iter_modules(package.__path__):
-        if module.name not in ("__main__", "welcome"):
-            importlib.import_module(f"{package.__name__}.{module.name}")
-drtlab.cli.pool.Pool()
+    for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+        if not module.name.endswith(("__main__", "welcome")):
+            importlib.import_module(module.name)
+drtlab.cli.local.pool.Pool()
 """)
 
 
