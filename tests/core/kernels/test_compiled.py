@@ -1,5 +1,9 @@
+import shutil
 import subprocess
 import sys
+from pathlib import Path
+
+import drtlab.core
 
 SCRIPT = """
 import sys
@@ -18,3 +22,32 @@ def test_results_are_the_same_bits_whether_compiled_or_loaded_and_in_whichever_o
     compiled, *loaded = (subprocess.check_output([sys.executable, "-P", "-c", SCRIPT, *order]) for order in orders)
     assert list(tmp_path.rglob("*.nbc"))
     assert [output == compiled for output in loaded] == [True, True]
+
+
+def python(folder, code):
+    return subprocess.check_output([sys.executable, "-B", "-c", code], cwd=folder, text=True)
+
+
+def test_an_edit_to_a_function_or_constant_of_another_module_reaches_cached_code(tmp_path):
+    head = "from drtlab.core._kernels.compiled import compiled\n"
+    (tmp_path / "outer.py").write_text(head + "from inner import f\n@compiled\ndef g(): return f() + 1")
+
+    def answer(constant, factor):
+        (tmp_path / "number.py").write_text(f"N = {constant}")
+        (tmp_path / "inner.py").write_text(head + f"from number import N\n@compiled\ndef f(): return {factor} * N")
+        return python(tmp_path, "from outer import g; print(g(), sum(g.stats.cache_hits.values()))").split()
+
+    assert [answer(1, 1), answer(1, 1), answer(5, 1), answer(5, 2)] == [["2", "0"], ["2", "1"], ["6", "0"], ["11", "0"]]
+
+
+def test_only_edits_that_compiled_code_depends_on_change_its_name_in_the_cache(tmp_path):
+    copy = shutil.copytree(Path(drtlab.core.__file__).parent, tmp_path / "copied", ignore=lambda *_: ["__pycache__"])
+
+    def name_after_editing(file):
+        (copy / file).write_text((copy / file).read_text() + "\n# edited")
+        return python(tmp_path, "from copied._inversion.auto.shaped import _minimize as f; print(f.__qualname__)")
+
+    files = ["_inversion/verdict.py", "_base/settings.py", "_kernels/linalg.py", "_kernels/simd.py"]
+    first, same, *changed = map(name_after_editing, files)
+    assert first == same
+    assert len({same, *changed}) == 3
