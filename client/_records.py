@@ -45,10 +45,7 @@ def record_of(kind: str, item: Document) -> object:
         return from_document(Failure, item)
     if kind not in KINDS:
         raise InputError(f"The kind of job {kind!r} is newer than this client.", remedy="Upgrade drtlab here.")
-    known = KINDS[kind].kind
-    # A newer server may have more settings.
-    settings = {name: value for name, value in item.get("settings", {}).items() if name in known.settings.model_fields}
-    return from_document(known.record(), item | {"settings": settings})
+    return from_document(KINDS[kind].kind.record(), item)
 
 
 def has_ended(job: Job) -> bool:

@@ -3,6 +3,7 @@
 from datetime import UTC, datetime
 from typing import Any, cast
 
+from drtlab.core._base.records import from_document
 from drtlab.formats._options import ReadOptions
 from drtlab.store.jobs import StoredJob
 
@@ -52,9 +53,9 @@ def labels_of(job: StoredJob) -> Labels:
 def request_of(job: StoredJob, content: bytes) -> Request:
     return Request(
         kind=job.kind,
-        settings=KINDS[job.kind].kind.settings.model_validate(job.request["settings"]),
+        settings=from_document(KINDS[job.kind].kind.settings, job.request["settings"]),
         content=content,
-        read_options=ReadOptions.model_validate(job.request["read_options"]),
+        read_options=from_document(ReadOptions, job.request["read_options"]),
         labels=labels_of(job),
         file_name=job.request["file_name"],
         derived_from=job.id,

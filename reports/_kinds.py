@@ -4,8 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic
 
-from drtlab.core._fitting.result import FitResult, FitStudyRow
+from drtlab.core._fitting.result import FitResult
 from drtlab.core._inversion.result import Result
+from drtlab.core._studies.fits.result import FitStudyRow
 from drtlab.core._studies.lambdas.result import StudyRow
 
 from ._batch import Batch, Record

@@ -1,8 +1,8 @@
 """What to export. Loads no numerics."""
 
-from typing import Literal, Self
+from typing import Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from drtlab.core._base.errors import InputError
 from drtlab.core._base.options import Options
@@ -47,10 +47,8 @@ class ExportOptions(Options):
         description="Plot a series against this entry of the spectra's metadata, such as temperature.",
     )
 
-    @model_validator(mode="after")
-    def _refuse_idle_choices(self) -> Self:
+    def _check_together(self) -> None:
         for name, formats in _FORMATS_WITH.items():
             if getattr(self, name) is not None and self.format not in formats:
                 cause = f"{name} has no effect with format={self.format}."
                 raise InputError(cause, field=name, remedy=f"Leave it out, or set format to {' or '.join(formats)}.")
-        return self

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from drtlab.core._base.errors import InputError
+from drtlab.core._base.records import from_document
 from drtlab.jobs.broker import Broker
 from drtlab.jobs.config import Config, Queue
 from drtlab.jobs.documents import Replay
@@ -96,7 +97,7 @@ class Runner:
 
     def _compute(self, claim: Claim, job: StoredJob) -> tuple[Output, Replay | None]:
         kind = KINDS[job.kind].kind
-        settings = kind.settings.model_validate(job.request["settings"])
+        settings = from_document(kind.settings, job.request["settings"])
         if claim.position != chunks.CLOSING:
             return kind.run(settings, claim.payload), None
         items = kind.summarize(settings, chunks.stream_partials(self._database, job.number, job.chunk_count - 1))

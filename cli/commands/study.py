@@ -8,9 +8,9 @@ import typer
 
 from drtlab.core._base.errors import InputError
 from drtlab.core._base.options import Options
-from drtlab.core._fitting.settings import FitStudySettings
 from drtlab.core._inversion.settings import Settings
 from drtlab.core._models.processes import PAPER_SETS
+from drtlab.core._studies.fits.settings import FitStudySettings
 from drtlab.core._studies.lambdas.settings import Cell, StudySettings, cell_from_result
 from drtlab.formats._options import ReadOptions
 from drtlab.jobs.documents import Labels

@@ -13,8 +13,9 @@ import orjson
 from drtlab.client._records import Export, Failure, Job, record_of, why_not_succeeded
 from drtlab.core._base.errors import InputError
 from drtlab.core._base.records import to_json
-from drtlab.core._fitting.result import FitResult, FitStudyRow
+from drtlab.core._fitting.result import FitResult
 from drtlab.core._inversion.result import Result
+from drtlab.core._studies.fits.result import FitStudyRow
 from drtlab.core._studies.lambdas.result import StudyRow
 from drtlab.jobs.documents import Document
 from drtlab.reports._options import ExportOptions

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from statistics import geometric_mean
 
-from drtlab.core._fitting.result import FitStudyRow
+from drtlab.core._studies.fits.result import FitStudyRow
 from drtlab.core._studies.lambdas.result import StudyRow
 
 from .quantities import counted, percent

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, model_validator
 
 from .errors import InputError
 from .registry import METHODS, RULES, SOLVERS
@@ -20,6 +20,9 @@ Quadrature = Literal["trapezoid-t", "trapezoid-s", "full-ends", "analytic-tails"
 SystemName = Literal["A1", "A2", "A3", "A4"]
 Positive = Annotated[float, Field(ge=1e-30, le=1e30)]
 Order = Annotated[int, Field(ge=0, le=2)]
+# Marks a validation as the reading of what was accepted once, perhaps by another release with other defaults and rules.
+# It passes over unknown names, and does not check the settings against each other.
+STORED = "stored"
 
 
 class Options(BaseModel):
@@ -29,10 +32,27 @@ class Options(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _refuse_unknown_names(cls, given: Any) -> Any:
+    def _refuse_unknown_names(cls, given: Any, info: ValidationInfo) -> Any:
         if isinstance(given, dict):
+            if info.context == STORED:
+                return {name: value for name, value in given.items() if name in cls.model_fields}
             refuse_unknown(given, cls.model_fields)
         return given
+
+    @model_validator(mode="after")
+    def _check_request(self, info: ValidationInfo) -> Self:
+        if info.context != STORED:
+            self._check_together()
+        return self
+
+    def _check_together(self) -> None:
+        """Raises InputError for settings that contradict each other."""
+
+    def _check_ranges(self, *quantities: str) -> None:
+        for low, high in ((f"{name}_min", f"{name}_max") for name in quantities):
+            start, end = getattr(self, low), getattr(self, high)
+            if start is not None and end is not None and start >= end:
+                raise InputError(f"{low} ({start:g}) must be below {high} ({end:g}).", field=low)
 
 
 def refuse_unknown(given: Iterable[str], known: Iterable[str]) -> None:

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, GetPydanticSchema, TypeAdapter
 from pydantic_core import core_schema
 
+from .options import STORED
+
 Record = TypeVar("Record")
 
 
@@ -44,6 +46,6 @@ _adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
 
 
 def from_document(kind: type[Record], document: object) -> Record:
-    """The record that a parsed `to_json` document describes. Keys that it does not know are passed over."""
-    record: Record = _adapter(kind).validate_python(document)
+    """The record or settings that a parsed `to_json` document describes, read leniently. Not for requests."""
+    record: Record = _adapter(kind).validate_python(document, context=STORED)
     return record

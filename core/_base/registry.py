@@ -24,7 +24,7 @@ class Entry:
 
 
 METHODS: Mapping[str, Entry] = {
-    "auto": Entry("_inversion.auto:estimate", "adapts its smoothing along τ and learns the noise from the data"),
+    "auto": Entry("_inversion.auto.method:estimate", "adapts its smoothing along τ and learns the noise from the data"),
     "tikhonov": Entry("_inversion.tikhonov.method:estimate", "one λ for all τ, chosen by a rule"),
 }
 

@@ -1,4 +1,4 @@
-"""The points of a spectrum that an inversion uses, in one canonical order and scale."""
+"""The points of a spectrum that an analysis uses, in one canonical order and scale."""
 
 import math
 from dataclasses import dataclass
@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .._inversion.settings import Settings
 from .errors import InputError
 from .records import ComplexVector, Vector
+from .settings import SpectrumSettings
 from .spectrum import Spectrum
 
 MIN_FREQUENCIES = 5
@@ -32,6 +32,10 @@ class Sample:
         """The measured range of ln τ."""
         return -math.log(self.omega[-1]), -math.log(self.omega[0])
 
+    def left_out(self, count: int) -> NDArray[np.bool_]:
+        """For each of the spectrum's `count` points, whether the settings leave it out."""
+        return np.isin(np.arange(count), self.index, invert=True)
+
     @cached_property
     def modulus(self) -> Vector:
         """|Z| as a running median, so that no wrong point sets its own weight: of five, or three near an end."""
@@ -45,7 +49,7 @@ class Sample:
         return median
 
 
-def select_points(spectrum: Spectrum, settings: Settings) -> Sample:
+def select_points(spectrum: Spectrum, settings: SpectrumSettings) -> Sample:
     """Raises InputError where what is left cannot be inverted."""
     hz, z = spectrum.frequency, spectrum.impedance
     if settings.exclude and max(settings.exclude) >= len(hz):

@@ -12,7 +12,8 @@ import numpy as np
 
 from .._base.records import ComplexVector, Vector
 from .._kernels.linalg import bounded_step, combine, dot, inverse_root, products, times
-from .._models.voigt import SERIES, responses, stacked, unstacked
+from .._models.terms import TERMS, scaled_rows
+from .._models.voigt import responses, stacked, unstacked
 
 _PER_DECADE = (1.0, 1.5, 2.2, 3.2, 4.5)
 _MOST_ELEMENTS = 100
@@ -22,13 +23,13 @@ def consistent_fit(omega: Vector, z: ComplexVector, weights: Vector) -> tuple[Co
     """The nearest spectrum that obeys the relations, and its number of elements. `omega` ascends."""
     start, end = -math.log(omega[-1]), -math.log(omega[0])
     points = int(np.count_nonzero(weights))
-    most = min(max(2 * points * 3 // 4 - SERIES, 2), _MOST_ELEMENTS)
+    most = min(max(2 * points * 3 // 4 - len(TERMS), 2), _MOST_ELEMENTS)
     counts = sorted({min(math.ceil(density * (end - start) / math.log(10)) + 1, most) for density in _PER_DECADE})
-    data = stacked(z * weights)
-    best, best_tau, best_x = math.inf, np.empty(0), np.zeros(SERIES)
+    data, terms, ones = stacked(z * weights), scaled_rows(omega, weights), np.ones(len(omega))
+    best, best_tau, best_x = math.inf, np.empty(0), np.zeros(len(TERMS))
     for count in counts:
         tau = np.exp(start + (end - start) / (count - 1) * np.arange(count))
-        rows = responses(omega, tau, weights)
+        rows = responses(omega, tau, weights, terms)
         gram = products(rows, rows, True)
         gram.flat[:: len(gram) + 1] *= 1 + 1e-12
         root, _ = inverse_root(gram)
@@ -39,4 +40,4 @@ def consistent_fit(omega: Vector, z: ComplexVector, weights: Vector) -> tuple[Co
         ) + count * math.log(2 * points)
         if criterion < best:
             best, best_tau, best_x = criterion, tau, x
-    return unstacked(combine(responses(omega, best_tau, np.ones(len(omega))), best_x)), len(best_tau)
+    return unstacked(combine(responses(omega, best_tau, ones, scaled_rows(omega, ones)), best_x)), len(best_tau)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.findings import Whiteness
 from .._base.records import Matrix, Vector
-from .._inversion.result import Whiteness
 
 
 def cumulative_periodogram(series: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from .._base.errors import InputError
+from .._base.findings import NoiseModel
 from .._base.records import Vector
 from .._base.sample import Sample, select_points
 from .._base.spectrum import Spectrum
 from .._checks.whiteness import whiteness
-from .._inversion.result import NoiseModel
+from .._models.terms import ELASTANCE, INDUCTANCE, R0
 from .parameters import Parameters
 from .problem import Problem, Solution
 from .result import FitResult, FittedProcess
@@ -30,7 +31,7 @@ def fit(spectrum: Spectrum, settings: FitSettings | None = None) -> FitResult:
     Raises InputError where too few points are left for the parameters.
     """
     settings = settings or FitSettings()
-    sample = select_points(spectrum, settings.selection())
+    sample = select_points(spectrum, settings)
     weightings: tuple[NoiseModel, ...] = (
         ("modulus", "constant") if settings.weighting == "auto" else (settings.weighting,)
     )
@@ -54,19 +55,20 @@ def _solve(problem: Problem, settings: FitSettings) -> Solution:
 def _describe(solution: Solution, sample: Sample, spectrum: Spectrum, settings: FitSettings) -> FitResult:
     parameters = Parameters(solution, sample.scale)
     processes = parameters.processes()
-    r0, r0_error = parameters.series("r0")
-    inductance, inductance_error = parameters.series("inductance")
-    elastance, elastance_error = parameters.series("elastance")
+    r0, r0_error = parameters.series(R0)
+    inductance, inductance_error = parameters.series(INDUCTANCE)
+    elastance, elastance_error = parameters.series(ELASTANCE)
     z = spectrum.impedance
     fitted = sample.scale * solution.impedance(2 * np.pi * spectrum.frequency)
     residual = (z - fitted) / np.where(z == 0, sample.scale, np.abs(z))
     window = (float(1 / sample.omega[-1]), float(1 / sample.omega[0]))
     s = _drt_grid(window, processes)
-    noise_model = solution.problem.noise_model
-    return FitResult(
+    return FitResult._of(
+        spectrum,
+        sample,
+        fitted,
+        residual,
         converged=solution.converged,
-        warnings=(),
-        unit=spectrum.unit,
         processes=processes,
         r0=r0,
         r0_error=r0_error,
@@ -78,21 +80,10 @@ def _describe(solution: Solution, sample: Sample, spectrum: Spectrum, settings: 
         capacitance_error=None if elastance_error is None else elastance_error / elastance**2,
         tau=np.exp(s),
         gamma=sum((_gamma(process, s) for process in processes), np.zeros(len(s))),
-        window=window,
-        frequency=spectrum.frequency,
-        z_real=z.real.copy(),
-        z_imag=z.imag.copy(),
-        fit_real=fitted.real.copy(),
-        fit_imag=fitted.imag.copy(),
-        residual_real=residual.real.copy(),
-        residual_imag=residual.imag.copy(),
-        excluded=tuple(np.setdiff1d(np.arange(len(z)), sample.index).tolist()),
         misfit=float(np.sqrt(np.mean(np.abs(residual[sample.index]) ** 2))),
-        noise=solution.noise * (sample.scale if noise_model == "constant" else 1),
-        noise_model=noise_model,
+        noise=solution.noise,
+        noise_model=solution.problem.noise_model,
         settings=settings,
-        notes=spectrum.notes,
-        metadata=dict(spectrum.metadata),
     )
 
 

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from .problem import SeriesTerm, Solution
+from .._models.terms import Term
+from .problem import Solution
 from .result import FittedProcess
 
 # A process below this share of the largest |Z| is absent.
@@ -34,7 +35,7 @@ class Parameters:
             return None
         return float(np.linalg.norm(np.array([gradient[index] for index in moving]) @ self._root[moving]))
 
-    def series(self, term: SeriesTerm) -> tuple[float, float | None]:
+    def series(self, term: Term) -> tuple[float, float | None]:
         if term not in self._solution.problem.series:
             return 0.0, None
         index = self._solution.count + self._solution.problem.series.index(term)

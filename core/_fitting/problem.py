@@ -7,21 +7,20 @@ scale. Its Jacobian is the model's derivative with the free linear columns proje
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, optimize
 
 from .._base.errors import InputError
+from .._base.findings import NoiseModel
 from .._base.records import ComplexVector, Matrix, Vector
 from .._base.sample import Sample
-from .._inversion.result import NoiseModel
 from .._models.discretization import stack
 from .._models.distributions import normal_rule
+from .._models.terms import Term, allowed_terms
 from .settings import FitModel, FitSettings
-
-SeriesTerm = Literal["r0", "inductance", "elastance"]
 
 # How far past the measured window a process may lie, in ln τ: far enough to act as a constant-phase element.
 _REACH = math.log(1e4)
@@ -46,10 +45,6 @@ def unit_responses(model: FitModel, omega: Vector, nonlinear: Matrix) -> Complex
         slope = z * (z - 1)
         responses[:, :, column] = z @ weights, slope @ weights, slope @ (nodes * weights)
     return responses
-
-
-def series_response(term: SeriesTerm, omega: Vector) -> ComplexVector:
-    return (1j * omega) ** {"r0": 0, "inductance": 1, "elastance": -1}[term]
 
 
 def orthonormal_basis(columns: Matrix) -> Matrix:
@@ -109,7 +104,7 @@ class Problem:
     z: ComplexVector
     noise_model: NoiseModel
     weights: Vector
-    series: tuple[SeriesTerm, ...]
+    series: tuple[Term, ...]
     lower: Vector
     upper: Vector
     resistance_max: float
@@ -130,11 +125,6 @@ class Problem:
         weights = np.ones(len(sample.z))
         if noise_model == "modulus":  # the median keeps a single point near zero from taking all the weight
             weights /= np.maximum(ndimage.median_filter(np.abs(sample.z), 3, mode="nearest"), 1e-15)
-        wanted: dict[SeriesTerm, bool] = {
-            "r0": settings.fit_r0,
-            "inductance": settings.fit_inductance,
-            "elastance": settings.fit_capacitance,
-        }
         largest = 1.1 if settings.paper_bounds else math.inf
         return cls(
             model=settings.model,
@@ -142,7 +132,7 @@ class Problem:
             z=sample.z,
             noise_model=noise_model,
             weights=weights,
-            series=tuple(term for term in wanted if wanted[term]),
+            series=allowed_terms(settings),
             lower=np.array([earliest, settings.shape_range[0]]),
             upper=np.array([latest, settings.shape_range[1]]),
             resistance_max=settings.resistance_max / sample.scale if settings.resistance_max else largest,
@@ -151,7 +141,7 @@ class Problem:
     def responses(self, omega: Vector, nonlinear: Matrix) -> tuple[ComplexVector, ComplexVector]:
         """Z's derivatives by the linear parameters, and those of unit processes by the flattened nonlinear ones."""
         responses = unit_responses(self.model, omega, nonlinear)
-        columns = np.column_stack([responses[0], *(series_response(term, omega) for term in self.series)])
+        columns = np.column_stack([responses[0], *(term.impedance(omega) for term in self.series)])
         return columns, responses[1:].transpose(1, 2, 0).reshape(len(omega), -1)
 
     def weighted(self, columns: ComplexVector) -> Matrix:

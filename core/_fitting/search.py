@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._base.records import Matrix
+from .._models.terms import ELASTANCE, INDUCTANCE
 from .problem import Problem, Solution, orthonormal_basis, unit_responses
 from .settings import START_SHAPE, FitModel
 
@@ -86,7 +87,7 @@ def without_needless_processes(solution: Solution) -> Solution:
 
 def without_needless_terms(solution: Solution) -> Solution:
     """Drops L and C where the data does not show them."""
-    for term in ("elastance", "inductance"):
+    for term in (ELASTANCE, INDUCTANCE):
         if term in solution.problem.series:
             others = tuple(other for other in solution.problem.series if other != term)
             smaller = replace(solution.problem, series=others).solve(solution.nonlinear)

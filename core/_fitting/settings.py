@@ -1,14 +1,14 @@
-"""The settings of a parametric fit, and of the Monte-Carlo study of such fits. Loads no numerics."""
+"""The settings of a parametric fit. Loads no numerics."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from .._base.errors import InputError
 from .._base.options import Options, Positive
+from .._base.settings import SpectrumSettings
 from .._inversion.settings import Settings
-from .._models.processes import RQ, LogNormal
 
 FitModel = Literal["rq", "log-normal"]
 Bounds = Literal["paper", "wide"]
@@ -22,25 +22,18 @@ _Shape = Annotated[float, Field(ge=0.01, le=10)]
 _Tau = Annotated[float, Field(ge=1e-18, le=1e15)]
 
 
-def _as_in_inversion(name: str) -> Any:
-    field = Settings.model_fields[name]
-    return Field(field.default, description=field.description)
-
-
-class FitSettings(Options):
-    """How to fit RQ or log-normal processes to a spectrum. A process's shape is β for rq and σ for log-normal."""
+class _Processes(Options):
+    """A base of its own, so that forms and help show these first."""
 
     model: FitModel = Field("rq", description="The model of every process.")
     processes: int | None = Field(
         None, ge=1, le=MAX_PROCESSES, description="How many processes to fit; by default as many as the data supports."
     )
-    f_min: Positive | None = _as_in_inversion("f_min")
-    f_max: Positive | None = _as_in_inversion("f_max")
-    exclude: tuple[Annotated[int, Field(ge=0, le=10**9)], ...] = _as_in_inversion("exclude")
-    weighting: Literal["auto", "constant", "modulus"] = _as_in_inversion("weighting")
-    fit_r0: bool = _as_in_inversion("fit_r0")
-    fit_inductance: bool = _as_in_inversion("fit_inductance")
-    fit_capacitance: bool = _as_in_inversion("fit_capacitance")
+
+
+class FitSettings(SpectrumSettings, _Processes):
+    """How to fit RQ or log-normal processes to a spectrum. A process's shape is β for rq and σ for log-normal."""
+
     start_tau: tuple[_Tau, ...] = Field(
         (), max_length=MAX_PROCESSES, description="Each process's τ to start from, in s; by default searched for."
     )
@@ -75,13 +68,11 @@ class FitSettings(Options):
         """The same choice of points, as an inversion's settings."""
         return Settings(f_min=self.f_min, f_max=self.f_max, exclude=self.exclude)
 
-    @model_validator(mode="after")
-    def _check_together(self) -> Self:
-        ranges = {"f": (self.f_min, self.f_max), "tau": (self.tau_min, self.tau_max), "shape": self.shape_range}
-        for name, (start, end) in ranges.items():
-            if start is not None and end is not None and start >= end:
-                raise InputError(f"{name}_min ({start:g}) must be below {name}_max ({end:g}).", field=f"{name}_min")
+    def _check_together(self) -> None:
+        self._check_ranges("f", "tau")
         low, high = self.shape_range
+        if low >= high:
+            raise InputError(f"shape_min ({low:g}) must be below shape_max ({high:g}).", field="shape_min")
         if self.model == "rq" and (low < 0.05 or high > 1):
             raise InputError("An RQ's β lies between 0.05 and 1.", field="shape_max" if high > 1 else "shape_min")
         if self.start_tau and len(self.start_tau) != self.count:
@@ -92,52 +83,3 @@ class FitSettings(Options):
             raise InputError(cause, field="start_shape", remedy="Give one for each start_tau, or none.")
         if any(not low <= shape <= high for shape in self.start_shape):
             raise InputError(f"start_shape must lie within its bounds, {low:g} to {high:g}.", field="start_shape")
-        return self
-
-
-class FitStudySettings(Options):
-    """Fit each model to noisy spectra of one process of each truth. Omitted fields take the paper's values."""
-
-    truths: tuple[FitModel, ...] = Field(
-        ("rq", "log-normal"), min_length=1, max_length=2, description="The models that make the data."
-    )
-    models: tuple[FitModel, ...] = Field(
-        ("rq", "log-normal"), min_length=1, max_length=2, description="The models that are fitted."
-    )
-    t0: float = Field(0.1, ge=1e-6, le=100, description="The true t0, in s; for the log-normal, ln t0 = μ − σ².")
-    beta: float = Field(0.7203, ge=0.1, le=1, description="The true RQ's β.")
-    sigma: float = Field(math.log(2.3), ge=0.01, le=5, description="The true log-normal's σ.")
-    noise: tuple[Annotated[float, Field(ge=0, le=1)], ...] = Field(
-        tuple(10 ** (-6 + 3.5 * level / 20) for level in range(21)),
-        min_length=1,
-        max_length=100,
-        description="Standard deviations of the noise, for a resistance of 1; by default 21 from 1e-6 to 10^-2.5.",
-    )
-    noise_model: Literal["constant", "modulus"] = Field(
-        "constant", description="Whether the noise is additive or proportional to |Z|; the fits are weighted to match."
-    )
-    bounds: Bounds = Field("paper", description="The bounds on the parameters.")
-    realizations: int = Field(50, ge=2, le=10_000, description="Noise draws for each level.")
-    seed: int = Field(1, ge=0, le=2**53, description="The same seed gives the same numbers.")
-
-    @property
-    def pairs(self) -> list[tuple[FitModel, FitModel]]:
-        """Each truth with each fitted model, in the order of a study's rows."""
-        return [(truth, model) for truth in self.truths for model in self.models]
-
-    @property
-    def fits(self) -> int:
-        return len(self.pairs) * len(self.noise) * self.realizations
-
-    def process(self, truth: FitModel) -> RQ | LogNormal:
-        if truth == "rq":
-            return RQ(t0=self.t0, beta=self.beta)
-        return LogNormal(t0=self.t0, sigma=self.sigma, t0_is="mode")
-
-    @model_validator(mode="after")
-    def _refuse_repeats(self) -> Self:
-        for name in ("truths", "models", "noise"):
-            values = getattr(self, name)
-            if len(set(values)) < len(values):
-                raise InputError(f"{name} holds a value twice.", field=name, remedy="Give each value once.")
-        return self

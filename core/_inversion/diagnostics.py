@@ -1,6 +1,7 @@
 """How ill-posed a system is: its condition, the Picard data, and the frequency content of its singular vectors."""
 
 from dataclasses import replace
+from functools import reduce
 from typing import get_args
 
 import numpy as np
@@ -47,7 +48,7 @@ def diagnose(sample: Sample, estimate: Estimate) -> Diagnostics:
     """Of the system A for γ on the estimate's grid, without R0, L and C and in units of the noise, so that the
     coefficients level off near one. The condition numbers of the paper's A1 to A4 at these frequencies come with it."""
     omega, sigma = sample.omega, estimate.sigma
-    z = sample.z - estimate.r0 - 1j * omega * estimate.inductance - estimate.elastance / (1j * omega)
+    z = reduce(np.subtract, (x * term.impedance(omega) for term, x in estimate.amounts.items()), sample.z)
     kernel = kernel_matrix(omega, estimate.tau, "trapezoid-s")
     found = diagnose_system(stack(kernel / sigma[:, None], "A4"), stack(z / sigma, "A4"))
     nodes = min(len(np.unique(omega)), _MOST_NODES)

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from .._base.findings import LambdaChoice, NoiseModel, Reason
 from .._base.records import ComplexVector, Matrix, Vector
-from .result import LambdaChoice, NoiseModel, Reason
+from .._models.terms import Amounts
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -21,7 +22,7 @@ class Components:
 class Estimate:
     """All in the order and scale of the `Sample`; τ is in s.
 
-    `covariance` is that of `gamma`. `elastance` is 1/C. `fitted` is the model at the sample's frequencies, `sigma` the
+    `covariance` is that of `gamma`. `fitted` is the model at the sample's frequencies, `sigma` the
     standard deviation of each part of Z there, and `freedom` the number of parameters that the fit spent in effect.
 
     `tau` is log-spaced. With a `stride`, the covariance is that of γ averaged about every stride-th node. `relaxation`
@@ -33,10 +34,8 @@ class Estimate:
     gamma_low: Vector
     gamma_high: Vector
     covariance: Matrix
-    r0: float
+    amounts: Amounts
     r_pol: float
-    inductance: float
-    elastance: float
     fitted: ComplexVector
     sigma: Vector
     noise: float

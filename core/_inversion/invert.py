@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .._base.findings import KramersKronig
 from .._base.records import ComplexVector, Vector
 from .._base.registry import METHODS
 from .._base.sample import Sample, select_points
@@ -13,10 +14,11 @@ from .._checks.residuals import Deviation, deviation, rms
 from .._checks.whiteness import whiteness
 from .._kernels.smoothing import local_mean
 from .._models.discretization import kernel_matrix
+from .._models.terms import ELASTANCE, INDUCTANCE, R0, series_impedance
 from .._models.voigt import stacked
 from .estimate import Estimate
 from .peaks import find_peaks
-from .result import Diagnostics, KramersKronig, Result
+from .result import Diagnostics, Result
 from .settings import Settings
 from .verdict import Findings, judge, severity
 
@@ -62,8 +64,7 @@ def invert(spectrum: Spectrum, settings: Settings | None = None) -> Result:
     verdict = judge(findings)
 
     z = spectrum.impedance
-    excluded = np.ones(len(z), dtype=bool)
-    excluded[sample.index] = False
+    excluded = sample.left_out(len(z))
     fitted, inconsistent = np.empty_like(z), np.full_like(z, complex(math.nan, math.nan))
     fitted[sample.index] = scale * estimate.fitted
     if excluded.any():
@@ -73,31 +74,26 @@ def invert(spectrum: Spectrum, settings: Settings | None = None) -> Result:
     inconsistent[sample.index] = scale * (sample.z - consistent) / size[sample.index]
     used = sample.index[kept]
     tau, gamma, gamma_low, gamma_high = _on_grid(estimate, settings.grid_size)
-    return Result(
+    r0, inductance, elastance = (estimate.amounts.get(term, 0.0) for term in (R0, INDUCTANCE, ELASTANCE))
+    return Result._of(
+        spectrum,
+        sample,
+        fitted,
+        residual,
         verdict=verdict,
-        warnings=(*spectrum.notes, *(reason.message for reason in verdict.reasons if reason.level != "good")),
-        unit=spectrum.unit,
-        r0=scale * estimate.r0,
+        warnings=[reason.message for reason in verdict.reasons if reason.level != "good"],
+        r0=scale * r0,
         r_pol=scale * estimate.r_pol,
-        inductance=scale * estimate.inductance,
-        capacitance=1 / (scale * estimate.elastance) if estimate.elastance / omega[0] > estimate.sigma[0] else None,
+        inductance=scale * inductance,
+        capacitance=1 / (scale * elastance) if elastance / omega[0] > estimate.sigma[0] else None,
         peaks=peaks,
         tau=tau,
         gamma=scale * gamma,
         gamma_low=scale * gamma_low,
         gamma_high=scale * gamma_high,
-        window=(1 / float(omega[-1]), 1 / float(omega[0])),
-        frequency=spectrum.frequency,
-        z_real=z.real.copy(),
-        z_imag=z.imag.copy(),
-        fit_real=fitted.real.copy(),
-        fit_imag=fitted.imag.copy(),
-        residual_real=residual.real.copy(),
-        residual_imag=residual.imag.copy(),
-        excluded=tuple(np.flatnonzero(excluded).tolist()),
         outliers=tuple(sorted(sample.index[~kept].tolist())),
         misfit=rms(residual[used]),
-        noise=estimate.noise * (scale if estimate.noise_model == "constant" else 1),
+        noise=estimate.noise,
         noise_model=estimate.noise_model,
         kramers_kronig=KramersKronig(
             passed=passed,
@@ -110,8 +106,6 @@ def invert(spectrum: Spectrum, settings: Settings | None = None) -> Result:
         lambda_choice=estimate.lambda_choice,
         diagnostics=_diagnostics(sample, estimate) if settings.diagnostics else None,
         settings=settings,
-        notes=spectrum.notes,
-        metadata=dict(spectrum.metadata),
     )
 
 
@@ -121,7 +115,7 @@ def _model(estimate: Estimate, settings: Settings, omega: Vector) -> ComplexVect
         relaxation = estimate.relaxation(omega)
     else:
         relaxation = np.einsum("ij,j->i", kernel_matrix(omega, estimate.tau, settings.quadrature), estimate.gamma)
-    return relaxation + estimate.r0 + 1j * (omega * estimate.inductance - estimate.elastance / omega)
+    return relaxation + series_impedance(omega, estimate.amounts)
 
 
 def _on_grid(estimate: Estimate, size: int | None) -> tuple[Vector, Vector, Vector, Vector]:

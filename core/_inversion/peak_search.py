@@ -49,8 +49,8 @@ def _filters(width: float, most: int) -> Matrix:
     """For the value, the slope and the concavity. `width` is in nodes."""
     reach = min(math.ceil(3.5 * width), most)
     u = np.arange(-reach, reach + 1) / width
-    bell = np.exp(-(u**2) / 2)
-    return np.array([bell, u * bell, (np.sum(u**2 * bell) / bell.sum() - u**2) * bell])
+    gaussian = np.exp(-(u**2) / 2)
+    return np.array([gaussian, u * gaussian, (np.sum(u**2 * gaussian) / gaussian.sum() - u**2) * gaussian])
 
 
 def significant_tops(

@@ -43,15 +43,15 @@ def _is_ripple(peak: Peak, peaks: list[Peak], modulus: float) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class _Part:
-    """A peak's `curve`, its `share` of a change in γ, and what the sharing leaves in doubt: the variance of its
+    """A peak's `curve`, its `share` of a change in γ, and what the sharing leaves uncertain: the variance of its
     resistance, and the standard deviations of ln τ and of the logarithm of its width. `top` is its node, where
     that is not the highest."""
 
     curve: Vector
     share: Vector
-    doubt: float
-    centre_doubt: float = 0.0
-    width_doubt: float = 0.0
+    variance: float
+    centre_error: float = 0.0
+    width_error: float = 0.0
     top: int | None = None
 
 
@@ -87,8 +87,8 @@ def _parts(estimate: Estimate, basins: list[slice], tops: list[int], step: float
         # A shoulder is highest at the cut, which is not where it lies.
         highest = basin.start + int(np.abs(gamma[basin]).argmax())
         at_cut = highest in (basin.start, basin.stop - 1) and 0 < highest < len(gamma) - 1
-        doubt = _CUT_ERROR**2 * float(gamma[basin.start] ** 2 + gamma[basin.stop - 1] ** 2)
-        parts.append(_Part(row * gamma, row, doubt, centre_doubt=_CUT_ERROR * at_cut, top=top if at_cut else None))
+        variance = _CUT_ERROR**2 * float(gamma[basin.start] ** 2 + gamma[basin.stop - 1] ** 2)
+        parts.append(_Part(row * gamma, row, variance, centre_error=_CUT_ERROR * at_cut, top=top if at_cut else None))
     return parts
 
 
@@ -102,22 +102,22 @@ def _measure(s: Vector, estimate: Estimate, part: _Part, window: tuple[float, fl
         centre += step * (after - before) / (2 * (2 * height - before - after) + 1e-300)
     width = step * max(_half_width(size[top:]) + _half_width(size[top::-1]), 1)
 
-    # The errors are those of the area, and of the mean and variance under a bell about the peak's top.
+    # The errors are those of the area, and of the mean and variance under a gaussian about the peak's top.
     stride, covariance = estimate.stride, estimate.covariance
     sigma, weights = width / _FULL_WIDTH, stride * step * part.share[::stride]
-    bell_width = max(0.7 * sigma, 1.2 * stride * step)
+    gaussian_width = max(0.7 * sigma, 1.2 * stride * step)
     offset = s[::stride] - centre
-    widening = 1 + (sigma / bell_width) ** 2
-    bell = weights * np.exp(-0.5 * (offset / bell_width) ** 2) * (math.sqrt(widening) / area)
-    centre_error = widening * math.sqrt(_variance(bell * offset, covariance))
-    spread_error = widening**2 * math.sqrt(_variance(bell * (offset**2 - sigma**2 / widening), covariance))
+    widening = 1 + (sigma / gaussian_width) ** 2
+    gaussian = weights * np.exp(-0.5 * (offset / gaussian_width) ** 2) * (math.sqrt(widening) / area)
+    centre_error = widening * math.sqrt(_variance(gaussian * offset, covariance))
+    spread_error = widening**2 * math.sqrt(_variance(gaussian * (offset**2 - sigma**2 / widening), covariance))
     width_error = _FULL_WIDTH * (math.sqrt(sigma**2 + spread_error) - sigma)
     off_grid = _FLANK * float(size[0] + size[-1])
-    area_error = math.sqrt(max(_variance(weights, covariance), part.doubt) + off_grid**2)
+    area_error = math.sqrt(max(_variance(weights, covariance), part.variance) + off_grid**2)
     # A top that was not measured is a guess.
     past = max(window[0] - centre, centre - window[1], 0)
-    centre_error = math.hypot(centre_error, min(part.centre_doubt, width), past)
-    width_error = math.hypot(width_error, width * min(part.width_doubt, 1), past)
+    centre_error = math.hypot(centre_error, min(part.centre_error, width), past)
+    width_error = math.hypot(width_error, width * min(part.width_error, 1), past)
 
     tau, resistance = math.exp(centre), scale * area
     frequency, capacitance = 1 / (2 * math.pi * tau), tau / resistance

@@ -1,13 +1,14 @@
 """The settings of an inversion."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Any
 
 from pydantic import Field, model_validator
 
 from .._base.errors import InputError
 from .._base.options import MethodName, Options, Order, Positive, Quadrature, RuleName, SolverName
 from .._base.registry import RULES
+from .._base.settings import SpectrumSettings
 
 # Each λ costs the cube of this, and more nodes resolve nothing more.
 MOST_NODES = 600
@@ -21,22 +22,16 @@ def _tikhonov_field(default: Any, description: str, **bounds: Any) -> Any:
     return Field(default, description=description, json_schema_extra=_TIKHONOV_ONLY, **bounds)
 
 
-class Settings(Options):
-    """How to invert a spectrum. Giving a setting that only `tikhonov` has selects that method."""
+class _Method(Options):
+    """A base of its own, so that forms and help show these first."""
 
     method: MethodName = Field("auto", description="auto needs no tuning; tikhonov uses one λ, chosen by a rule.")
     signed: bool = Field(False, description="Allow negative γ, for spectra with inductive loops.")
-    f_min: Positive | None = Field(None, description="Leave out points below this frequency, in Hz.")
-    f_max: Positive | None = Field(None, description="Leave out points above this frequency, in Hz.")
-    exclude: tuple[Annotated[int, Field(ge=0, le=10**9)], ...] = Field(
-        (), description="Points to leave out, counted from 0 in the spectrum's own order."
-    )
-    weighting: Literal["auto", "constant", "modulus"] = Field(
-        "auto", description="Whether the noise is constant or proportional to |Z|."
-    )
-    fit_r0: bool = Field(True, description="Estimate a series resistance R0.")
-    fit_inductance: bool = Field(True, description="Estimate a series inductance L.")
-    fit_capacitance: bool = Field(True, description="Estimate a series capacitance C.")
+
+
+class Settings(SpectrumSettings, _Method):
+    """How to invert a spectrum. Giving a setting that only `tikhonov` has selects that method."""
+
     tau_min: Positive | None = Field(None, description="Start of the τ grid, in s; by default before the window.")
     tau_max: Positive | None = Field(None, description="End of the τ grid, in s; by default past the window.")
     grid_size: int | None = Field(None, ge=10, le=5000, description="Nodes of the τ grid; by default from its span.")
@@ -69,9 +64,8 @@ class Settings(Options):
             implied["rule"] = "fixed"
         return implied | given
 
-    @model_validator(mode="after")
-    def _check_together(self) -> Self:
-        check_ranges(self)
+    def _check_together(self) -> None:
+        self._check_ranges("f", "tau", "lambda")
         if self.method != "tikhonov":
             for name in self._tikhonov_names():
                 if getattr(self, name) != type(self).model_fields[name].default:
@@ -89,18 +83,10 @@ class Settings(Options):
         if RULES[self.rule].needs_noise and self.noise is None:
             cause = f"The rule {self.rule!r} needs the noise level."
             raise InputError(cause, field="noise", remedy="Give noise, or choose a rule such as ncp that needs none.")
-        return self
 
     @classmethod
     def _tikhonov_names(cls) -> list[str]:
         return [name for name, field in cls.model_fields.items() if field.json_schema_extra == _TIKHONOV_ONLY]
-
-
-def check_ranges(settings: Options) -> None:
-    for low, high in (("f_min", "f_max"), ("tau_min", "tau_max"), ("lambda_min", "lambda_max")):
-        start, end = getattr(settings, low), getattr(settings, high)
-        if start is not None and end is not None and start >= end:
-            raise InputError(f"{low} ({start:g}) must be below {high} ({end:g}).", field=low)
 
 
 def tau_grid(

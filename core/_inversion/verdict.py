@@ -6,10 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._base.findings import Level, Reason, Verdict
 from .._base.sample import Sample
 from .._checks.residuals import Deviation
+from .._models.terms import TERMS
 from .estimate import Estimate
-from .result import Level, Peak, Reason, Verdict
+from .result import Peak
 from .settings import Settings
 
 # Shares of |Z|. Good instruments are specified to about 1 %, so a smooth deviation below that is no cause for care.
@@ -106,7 +108,7 @@ def _fit(findings: Findings) -> Iterator[Reason]:
                 code="small-misfit", level=level, message=message, remedy="Do not interpret features that small."
             )
         return
-    limits = [name for name in ("fit_r0", "fit_inductance", "fit_capacitance") if not getattr(settings, name)]
+    limits = [term.setting for term in TERMS if not getattr(settings, term.setting)]
     limits += [name for name in ("tau_min", "tau_max", "fixed_lambda") if getattr(settings, name)]
     # Data that fails the test can always be followed somewhat better with negative γ; that alone proves no loop.
     factor = 2 if severity(consistency) == "good" else 4

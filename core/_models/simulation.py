@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
+from .._base.findings import NoiseModel
 from .._base.records import ComplexVector, Vector
 from .._base.spectrum import Spectrum
-from .._inversion.result import NoiseModel
 from .discretization import paper_omega
 from .processes import PAPER_SETS, Model
+from .terms import ELASTANCE, INDUCTANCE, R0, series_impedance
 
 
 def noise_sigma(z: ComplexVector, level: float, noise_model: NoiseModel = "constant") -> Vector:
@@ -61,7 +62,7 @@ def simulate(
     given = paper_omega() / (2 * np.pi) if frequency is None else frequency
     hz = Spectrum(given, given).frequency  # checked before any model sees it
     omega = 2 * np.pi * hz
-    z = model.impedance(omega) + r0 + 1j * omega * inductance
+    z = model.impedance(omega) + series_impedance(omega, {R0: r0, INDUCTANCE: inductance})
     if capacitance is not None:
-        z += 1 / (1j * omega * capacitance)
+        z += ELASTANCE.impedance(omega * capacitance)
     return Spectrum(hz, add_noise(z, noise, np.random.default_rng(rng), noise_model))

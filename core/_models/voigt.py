@@ -1,31 +1,25 @@
-"""Chains of RC elements with a series R0, L and C, in real arithmetic: real parts first, then imaginary parts."""
+"""Chains of RC elements and series terms, in real arithmetic: real parts first, then imaginary parts."""
 
 import numpy as np
 
 from .._base.records import ComplexVector, Matrix, Vector
 from .._kernels.compiled import compiled
 
-SERIES = 3
-
 
 @compiled
-def responses(omega: Vector, tau: Vector, weights: Vector) -> Matrix:
-    """A row for each RC element of unit resistance, then for R0, L and 1/C, each of modulus one where it is largest.
-
-    `omega` ascends, and each point is multiplied by its weight.
-    """
+def responses(omega: Vector, tau: Vector, weights: Vector, terms: Matrix) -> Matrix:
+    """A row for each RC element of unit resistance, with each point multiplied by its weight; then the rows `terms`."""
     m, n = len(omega), len(tau)
-    rows = np.zeros((n + SERIES, 2 * m))
+    rows = np.empty((n + len(terms), 2 * m))
     for j in range(n):
         real, imaginary = rows[j, :m], rows[j, m:]
         for i in range(m):
             phase = omega[i] * tau[j]
             part = weights[i] / (1 + phase * phase)
             real[i], imaginary[i] = part, -phase * part
-    for i in range(m):
-        rows[n, i] = weights[i]
-        rows[n + 1, m + i] = weights[i] * omega[i] / omega[m - 1]
-        rows[n + 2, m + i] = -weights[i] * omega[0] / omega[i]
+    for j in range(len(terms)):
+        for i in range(2 * m):
+            rows[n + j, i] = terms[j, i]
     return rows
 
 

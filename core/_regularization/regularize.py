@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
+from .._base.findings import LambdaChoice, Reason, Whiteness
 from .._base.records import Matrix, Vector
 from .._base.registry import RULES, SOLVERS, Entry
 from .._checks.whiteness import is_white, whiteness
-from .._inversion.result import LambdaChoice, Reason, Whiteness
 from .operators import binary_scale, checked_lambdas, checked_operator, checked_system
 from .rules import Choice, Sweep
 

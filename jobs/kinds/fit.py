@@ -18,7 +18,7 @@ class Fit(PerSpectrum[FitSettings]):
         return FitResult
 
     def check(self, spectrum: Spectrum, settings: FitSettings) -> None:
-        select_points(spectrum, settings.selection())
+        select_points(spectrum, settings)
 
     def seconds(self, spectrum: Spectrum, settings: FitSettings) -> float:
         return _USUAL_SECONDS * max(len(spectrum) / 100, 1)

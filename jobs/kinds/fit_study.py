@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import orjson
 
 from drtlab.core._base.records import from_document
-from drtlab.core._fitting.result import FitStudyRow
-from drtlab.core._fitting.settings import FitStudySettings
 from drtlab.core._studies.fits.plan import FitStudyChunk, plan_fit_study
+from drtlab.core._studies.fits.result import FitStudyRow
+from drtlab.core._studies.fits.settings import FitStudySettings
 
 from ..config import Limits
 from .kind import Output

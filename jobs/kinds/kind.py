@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar, get_args
 
+from drtlab.core._base.findings import Level
 from drtlab.core._base.options import Options
 from drtlab.core._base.records import to_json
-from drtlab.core._inversion.result import Level
 from drtlab.formats._options import ReadOptions
 
 from ..config import Limits

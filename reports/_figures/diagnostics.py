@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from drtlab.core._base.findings import LambdaChoice, Whiteness
 from drtlab.core._checks.whiteness import white_line
-from drtlab.core._inversion.result import Diagnostics, LambdaChoice, Result, Whiteness
+from drtlab.core._inversion.result import Diagnostics, Result
 
 from .panels import PANEL_HEIGHT, Figures, alone, letter, log_axis
 from .style import BLACK, BLUE, DOUBLE_COLUMN, GREEN, GREY, SHADE, VERMILION, new_figure

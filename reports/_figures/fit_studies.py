@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from drtlab.core._fitting.result import FitStudyRow
+from drtlab.core._studies.fits.result import FitStudyRow
 
 from .._batch import Batch
 from .._tables.studies import noise_label

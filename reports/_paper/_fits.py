@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from drtlab.core._fitting.result import FitStudyRow
-from drtlab.core._fitting.settings import FitModel, FitStudySettings
+from drtlab.core._fitting.settings import FitModel
+from drtlab.core._studies.fits.result import FitStudyRow
+from drtlab.core._studies.fits.settings import FitStudySettings
 
 from .._figures.style import BLACK, DOUBLE_COLUMN, new_figure, styled
 from ._blocks import Compared, Picture, Section, Table, agreement, counted_claim, picture, scientific

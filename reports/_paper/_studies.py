@@ -7,11 +7,11 @@ from itertools import islice
 from typing import Any, Literal, Self
 
 from drtlab.core._base.errors import InputError
-from drtlab.core._fitting.result import FitStudyRow
-from drtlab.core._fitting.settings import FitStudySettings
 from drtlab.core._models.processes import PAPER_SETS
 from drtlab.core._studies.fits.plan import plan_fit_study
+from drtlab.core._studies.fits.result import FitStudyRow
 from drtlab.core._studies.fits.run import run_fit_study_chunk, summarize_fit_study
+from drtlab.core._studies.fits.settings import FitStudySettings
 from drtlab.core._studies.lambdas.plan import plan_study
 from drtlab.core._studies.lambdas.run import StudyRow, run_study_chunk, summarize_study
 from drtlab.core._studies.lambdas.settings import StudySettings

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import repeat
 
-from drtlab.core._fitting.result import FitStudyRow
 from drtlab.core._models.processes import PAPER_SETS
+from drtlab.core._studies.fits.result import FitStudyRow
 from drtlab.core._studies.lambdas.result import StudyRow
 
 from .._batch import Batch, Document

@@ -13,9 +13,10 @@ from flask import Response
 from pydantic import Field
 
 from drtlab.core._base.errors import InputError
+from drtlab.core._base.findings import Level, Reason
 from drtlab.core._base.options import Options
 from drtlab.core._base.records import Vector, from_document, to_json
-from drtlab.core._inversion.result import Level, Reason, Result
+from drtlab.core._inversion.result import Result
 from drtlab.jobs.documents import Document, Tag
 from drtlab.jobs.registry import KINDS
 from drtlab.jobs.views import describe

@@ -6,8 +6,9 @@ from typing import get_args
 import pytest
 
 from drtlab.core._fitting.fit import fit
-from drtlab.core._fitting.settings import FitSettings, FitStudySettings
+from drtlab.core._fitting.settings import FitSettings
 from drtlab.core._studies.fits.run import run_fit_study
+from drtlab.core._studies.fits.settings import FitStudySettings
 from drtlab.core._studies.lambdas.run import run_study
 from drtlab.core._studies.lambdas.settings import StudySettings
 from drtlab.reports._batch import Batch

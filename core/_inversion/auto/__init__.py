@@ -1,5 +1,1 @@
 """The default method, which needs no tuning. docs/auto.md tells how it works."""
-
-from .method import estimate
-
-__all__ = ["estimate"]

@@ -11,16 +11,9 @@ from ..._kernels.smoothing import coarsen
 from ..estimate import Components
 from .free_form import FreeForm
 from .shaped import Shaped
-from .shapes import LOG_NORMAL, PLATEAU
+from .shapes import SHARP
+from .tuning import LEAST_ODDS, LEAST_ODDS_OF_BEST, MOST_BLENDED, SHARPNESS, TEMPERATURE
 from .variants import STRIDE, Variant, from_free_form, from_shaped
-
-# Laplace's approximation is good to a few units of deviance, and no family is exactly true: differences count less.
-_TEMPERATURE = 1.6
-# Power-law flanks come with a sharp top, and a plateau with corners. To show one that is not there errs about twice as
-# far as to round off one that is, so it has to be earned by this much deviance.
-_SHARPNESS = 5.0
-_MOST_SHAPED = 5
-_NEGLIGIBLE, _HOPELESS = 0.02, 1e-9
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -38,15 +31,15 @@ class Blend:
 
 def blend(free: list[FreeForm], shaped: list[Shaped], s: Vector, measured: slice, signed: bool) -> Blend:
     """`measured` picks the nodes of `s` that lie in the window."""
-    shaped = sorted(shaped, key=_deviance)[:_MOST_SHAPED]
+    shaped = sorted(shaped, key=_deviance)[:MOST_BLENDED]
     least = min([*map(_deviance, free), *map(_deviance, shaped)])
 
     def odds_of(fit: FreeForm | Shaped) -> float:
-        return math.exp((least - _deviance(fit)) / (2 * _TEMPERATURE))
+        return math.exp((least - _deviance(fit)) / (2 * TEMPERATURE))
 
-    free = [fit for fit in free if odds_of(fit) > _NEGLIGIBLE]
+    free = [fit for fit in free if odds_of(fit) > LEAST_ODDS]
     # The best sum of peaks is kept even at long odds, to tell overlapping peaks apart.
-    shaped = [fit for fit in shaped if odds_of(fit) > (_HOPELESS if fit is shaped[0] else _NEGLIGIBLE)]
+    shaped = [fit for fit in shaped if odds_of(fit) > (LEAST_ODDS_OF_BEST if fit is shaped[0] else LEAST_ODDS)]
     variants = [*(from_free_form(fit, s, signed) for fit in free), *(from_shaped(fit, s) for fit in shaped)]
     odds = np.array([*map(odds_of, free), *map(odds_of, shaped)])
     odds /= odds.sum()
@@ -74,8 +67,8 @@ def blend(free: list[FreeForm], shaped: list[Shaped], s: Vector, measured: slice
 
 
 def _deviance(fit: FreeForm | Shaped) -> float:
-    sharp = isinstance(fit, Shaped) and any(family < LOG_NORMAL or family == PLATEAU for family in fit.families)
-    return fit.deviance + _SHARPNESS * sharp
+    sharp = isinstance(fit, Shaped) and any(family in SHARP for family in fit.families)
+    return fit.deviance + SHARPNESS * sharp
 
 
 def _median_weights(gammas: Matrix, spreads: Vector, odds: Vector) -> Vector:

@@ -18,32 +18,21 @@ from ..._base.records import Matrix, Vector
 from ..._kernels.compiled import compiled
 from ..._kernels.linalg import bounded_step, combine, dot, inverse_root, products, times
 from ..._kernels.smoothing import local_mean
-from ..._models.voigt import SERIES, responses
+from ..._models.terms import TERMS
+from ..._models.voigt import responses
 from .problem import Problem
+from .tuning import (
+    LEVEL,
+    MEMORY,
+    NEIGHBOURHOOD,
+    ROUGHNESS,
+    ROUGHNESS_WEIGHT,
+    SIGNED_LEVEL,
+    START_DEVIATIONS,
+    Smoothness,
+)
 
-# Where the data is silent, γ returns to this share of |Z|, over this many units of ln τ.
-_LEVEL, _SIGNED_LEVEL = 0.01, 0.003
-_MEMORY = 6.0
-# Prior standard deviations of v, its slope and its curvature at the start of the grid.
-_START = np.array([4.0, 1.5, 1.0])
-# The variance of the differences per unit ln τ that is expected, and how many observations that belief is worth.
-_ROUGHNESS, _ROUGHNESS_WEIGHT = 0.5, 2.0
-_NEIGHBOURHOOD = 0.7
 _MOST_STEPS = 40
-
-
-@dataclass(frozen=True)
-class Prior:
-    """`order` is that of the differences. The local variance follows the overall one as if that were `uniformity`
-    observations. `odds` are those that this prior starts with."""
-
-    order: int
-    uniformity: float
-    odds: float
-
-
-# Straight flanks that meet in a sharp top, as ln γ of an RQ element has; and parabolas, as of a log-normal.
-POINTED, ROUNDED = Prior(2, 1.5, 2.0), Prior(3, 10.0, 1.0)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -51,7 +40,7 @@ class FreeForm:
     """`x` holds the resistance at each node, then the series terms; its covariance is `root`·`root`ᵀ. `deviance` is
     −2 ln evidence, and `residual` is in units of σ."""
 
-    prior: Prior
+    prior: Smoothness
     stiffness: Vector
     x: Vector
     root: Matrix
@@ -61,6 +50,14 @@ class FreeForm:
     deviance: float
     freedom: float
     roughness: float
+
+    @property
+    def gamma_part(self) -> slice:
+        return slice(len(self.level))
+
+    @property
+    def term_part(self) -> slice:
+        return slice(len(self.level), None)
 
 
 @compiled
@@ -75,10 +72,9 @@ def _link(v: Vector, level: Vector, signed: bool) -> tuple[Vector, Vector]:
 
 
 @compiled
-def _advance(v: Vector, step: Vector, share: float, signed: bool) -> Vector:
+def _advance(v: Vector, step: Vector, share: float, n: int, signed: bool) -> Vector:
     """Moves γ itself along its tangent, since the data is linear in γ, unless that would bring it close to zero."""
     moved = v.copy()
-    n = len(v) - SERIES
     for j in range(n):
         d = share * step[j]
         if signed:
@@ -101,12 +97,12 @@ def _misfit(rows: Matrix, data: Vector, x: Vector) -> tuple[Vector, float]:
 @compiled
 def _penalty(v: Vector, stencil: Matrix, stiffness: Vector) -> tuple[Vector, float]:
     """Row i of the stencil weighs v[i], v[i − 1] and so on."""
-    bend, total = np.zeros(len(v)), 0.0
+    differences, total = np.zeros(len(v)), 0.0
     for i in range(len(v)):
         for j in range(min(stencil.shape[1], i + 1)):
-            bend[i] += stencil[i, j] * v[i - j]
-        total += stiffness[i] * bend[i] ** 2
-    return bend, total
+            differences[i] += stencil[i, j] * v[i - j]
+        total += stiffness[i] * differences[i] ** 2
+    return differences, total
 
 
 @compiled
@@ -117,12 +113,12 @@ def _newton(
     size = len(v)
     x, slope = _link(v, level, signed)
     residual, chi2 = _misfit(rows, data, x)
-    bend, penalty = _penalty(v, stencil, stiffness)
+    differences, penalty = _penalty(v, stencil, stiffness)
     # Far from the data the noise is taken to be larger, so that the broad features settle first.
-    heat = min(1.0, 5 * len(data) / (chi2 + 1))
+    tempering = min(1.0, 5 * len(data) / (chi2 + 1))
     descent, hessian = times(rows, residual), np.empty((size, size))
     for i in range(size):
-        scale = heat * slope[i]
+        scale = tempering * slope[i]
         descent[i] *= scale
         for j in range(size):
             hessian[i, j] = scale * slope[j] * gram[i, j]
@@ -132,16 +128,16 @@ def _newton(
         width = min(stencil.shape[1], i + 1)
         for j in range(width):
             weight = stiffness[i] * stencil[i, j]
-            descent[i - j] -= weight * bend[i]
+            descent[i - j] -= weight * differences[i]
             for k in range(width):
                 hessian[i - j, i - k] += weight * stencil[i, k]
     root, log_determinant = inverse_root(hessian)
-    step = bounded_step(root, descent, v[size - SERIES :])
+    step = bounded_step(root, descent, v[len(level) :])
     gain, share = 0.0, 1.0
     while gain <= 0 and share > 1e-4:
-        trial = _advance(v, step, share, signed)
+        trial = _advance(v, step, share, len(level), signed)
         trial_chi2 = _misfit(rows, data, _link(trial, level, signed)[0])[1]
-        fall = heat * (chi2 - trial_chi2) + penalty - _penalty(trial, stencil, stiffness)[1]
+        fall = tempering * (chi2 - trial_chi2) + penalty - _penalty(trial, stencil, stiffness)[1]
         if fall > 0:
             v, gain = trial, fall
         share /= 2
@@ -169,24 +165,24 @@ class FreeFormFitter:
 
     def __init__(self, problem: Problem, s: Vector, signed: bool) -> None:
         self.problem, self.s, self.signed, self.step = problem, s, signed, float(s[1] - s[0])
-        self.rows, self.data = responses(problem.omega, np.exp(s), problem.weights), problem.data
+        self.rows, self.data = responses(problem.omega, np.exp(s), problem.weights, problem.term_rows), problem.data
         self.gram = products(self.rows, self.rows, True)
-        self.level = (_SIGNED_LEVEL if signed else _LEVEL) * self.step * np.exp(problem.log_size(s))
+        self.level = (SIGNED_LEVEL if signed else LEVEL) * self.step * np.exp(problem.log_size(s))
 
-    def fit(self, prior: Prior, start: FreeForm | None = None) -> FreeForm:
+    def fit(self, prior: Smoothness, start: FreeForm | None = None) -> FreeForm:
         n, order, h = len(self.level), prior.order, self.step
         unit = h ** (2 * order - 1)
-        roughness = _ROUGHNESS * unit
-        stencil = _stencil(n, order, math.exp(-h / _MEMORY))
-        stiffness = np.concatenate((np.full(n, 1 / roughness), self.problem.series_precision))
-        stiffness[:order] = (_START * h ** np.arange(3))[:order] ** -2
-        v = np.zeros(n + SERIES) if start is None else start.v.copy()
-        v[n:] *= self.problem.terms
+        roughness = ROUGHNESS * unit
+        stencil = _stencil(n, order, math.exp(-h / MEMORY))
+        stiffness = np.concatenate((np.full(n, 1 / roughness), self.problem.term_precision))
+        stiffness[:order] = (np.array(START_DEVIATIONS) * h ** np.arange(3))[:order] ** -2
+        v = np.zeros(n + len(TERMS)) if start is None else start.v.copy()
+        v[n:] *= [term in self.problem.terms for term in TERMS]
         warm = start is not None and start.prior is prior
         if start is not None and warm:
             roughness, stiffness[:n] = start.roughness * unit, start.stiffness
-        reach = min(round(_NEIGHBOURHOOD / h), n)
-        belief = prior.uniformity / (reach + 1)
+        reach = min(round(NEIGHBOURHOOD / h), n)
+        prior_count = prior.uniformity / (reach + 1)
         for count in range(_MOST_STEPS):
             v, gain, root, deviance = _newton(
                 self.rows, self.gram, self.data, self.level, self.signed, stencil, stiffness, v
@@ -196,14 +192,14 @@ class FreeFormFitter:
                 break
             if warm or count > 1:
                 squares, known = _penalty(v, stencil, stiffness)[0][order:n] ** 2, determined[order:n]
-                total = roughness * dot(stiffness[order:n], squares) + _ROUGHNESS_WEIGHT * _ROUGHNESS * unit
-                roughness = total / (known.sum() + _ROUGHNESS_WEIGHT)
-                stiffness[order:n] = (belief + local_mean(known, reach)) / (
-                    belief * roughness + local_mean(squares, reach)
+                total = roughness * dot(stiffness[order:n], squares) + ROUGHNESS_WEIGHT * ROUGHNESS * unit
+                roughness = total / (known.sum() + ROUGHNESS_WEIGHT)
+                stiffness[order:n] = (prior_count + local_mean(known, reach)) / (
+                    prior_count * roughness + local_mean(squares, reach)
                 )
         known = determined[order:n]
-        deviance += _occam(_ROUGHNESS * unit / roughness, known.sum(), _ROUGHNESS_WEIGHT)
-        local = _occam(stiffness[order:n] * roughness, (reach + 1) * local_mean(known, reach), prior.uniformity)
+        deviance += _occam_penalty(ROUGHNESS * unit / roughness, known.sum(), ROUGHNESS_WEIGHT)
+        local = _occam_penalty(stiffness[order:n] * roughness, (reach + 1) * local_mean(known, reach), prior.uniformity)
         deviance += local / (reach + 1) - 2 * math.log(prior.odds)
         x, slope = _link(v, self.level, self.signed)
         return FreeForm(
@@ -220,15 +216,15 @@ class FreeFormFitter:
         )
 
 
-def _occam(ratio: Vector | float, observations: Vector | float, belief: float) -> float:
+def _occam_penalty(ratio: Vector | float, observations: Vector | float, prior_count: float) -> float:
     """The deviance for having fitted precisions, which came out at `ratio` times the mean of their gamma prior."""
-    return float(np.sum(belief * (ratio - 1 - np.log(ratio)) + np.log1p(observations / belief)))
+    return float(np.sum(prior_count * (ratio - 1 - np.log(ratio)) + np.log1p(observations / prior_count)))
 
 
 @lru_cache(maxsize=32)
 def _stencil(n: int, order: int, memory: float) -> Matrix:
     """Differences that forget, (1 − memory·shift)^order, of a lower order at the first nodes; then the series terms."""
-    stencil = np.zeros((n + SERIES, order + 1))
+    stencil = np.zeros((n + len(TERMS), order + 1))
     for row in range(order + 1):
         stencil[row:n, : row + 1] = [math.comb(row, j) * (-memory) ** j for j in range(row + 1)]
     stencil[n:, 0] = 1

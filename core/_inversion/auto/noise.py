@@ -10,26 +10,21 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.findings import NoiseModel
 from ..._base.records import ComplexVector, Matrix, Vector
 from ..._base.sample import Sample
 from ..._kernels.compiled import compiled
 from ..._kernels.linalg import combine, dot, inverse_root, products, times
 from ..._kernels.smoothing import local_mean, local_median
-from ..._models.voigt import SERIES, responses, stacked, unstacked
-from ..result import NoiseModel
+from ..._models.terms import R0, TERMS, scaled_rows
+from ..._models.voigt import responses, stacked, unstacked
+from .tuning import NOISE_FLOOR, NOISE_PROFILE_GAIN, OUTLIER, SUSPECT
 
-# No instrument is better than this share of |Z|, and the quadrature is no more exact.
-_FLOOR = 3e-5
 _STEP = 0.5
 _MARGIN = 1.5
 _MOST_ELEMENTS = 100
-# Limits on |residual|²/σ², which is χ² with two degrees of freedom: exceeded once in 90 and once in 270,000 points.
-_SUSPECT = 9.0
-_OUTLIER = 25.0
 _MEDIAN_CHI2 = 2 * math.log(2)
 _ROUNDS = 8
-# The fall in deviance for which the noise may vary along the frequency.
-_CLEAR_GAIN = 6.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -45,21 +40,23 @@ class Noise:
 
 
 @compiled
-def _ridge(rows: Matrix, data: Vector, weights: Vector, prior: Vector) -> tuple[Vector, Vector, float, float]:
+def _ridge(
+    rows: Matrix, data: Vector, weights: Vector, prior: Vector, elements: int
+) -> tuple[Vector, Vector, float, float]:
     """The fit, its variance at each value, and the sum of squares and the effective number of the RC elements, in
     units of their `prior` standard deviations. `weights` is 1/σ."""
     n, size = rows.shape
-    weighted, columns, pull = np.empty((n, size)), np.empty((size, n)), np.zeros(n)
+    weighted, columns, gradient = np.empty((n, size)), np.empty((size, n)), np.zeros(n)
     for j in range(n):
         for i in range(size):
             columns[i, j] = rows[j, i] * prior[j]
             weighted[j, i] = columns[i, j] * weights[i]
-            pull[j] += weighted[j, i] * weights[i] * data[i]
+            gradient[j] += weighted[j, i] * weights[i] * data[i]
     precision = products(weighted, weighted, True)
     for j in range(n):
         precision[j, j] += 1
     root, _ = inverse_root(precision)
-    x = times(root, combine(root, pull))
+    x = times(root, combine(root, gradient))
     transposed, variance = np.empty((n, n)), np.empty(size)
     for j in range(n):
         for k in range(n):
@@ -68,7 +65,7 @@ def _ridge(rows: Matrix, data: Vector, weights: Vector, prior: Vector) -> tuple[
     for i in range(size):
         variance[i] = dot(whitened[i], whitened[i])
     squares = count = 0.0
-    for j in range(n - SERIES):
+    for j in range(elements):
         squares += x[j] ** 2
         count += max(1 - dot(root[j], root[j]), 0.0)
     return times(columns, x), variance, squares, count
@@ -79,20 +76,21 @@ class _Pilot:
         omega, self.size = sample.omega, sample.modulus
         start, end = sample.window[0] - _MARGIN, sample.window[1] + _MARGIN
         s = np.linspace(start, end, min(math.ceil((end - start) / _STEP) + 1, _MOST_ELEMENTS))
-        self.rows = responses(omega, np.exp(s), np.ones(len(omega)))
+        self.elements, ones = len(s), np.ones(len(omega))
+        self.rows = responses(omega, np.exp(s), ones, scaled_rows(omega, ones))
         self.data = stacked(sample.z)
         # No resistance is far above the least |Z| at lower frequencies, however high an inductance takes |Z| later.
         resistive = np.minimum(self.size, 100 * np.minimum.accumulate(self.size))
-        series = 10 * np.array([resistive[-1], self.size[-1], self.size[0]])
+        series = [10 * (resistive if term is R0 else self.size)[term.end] for term in TERMS]
         self.prior = np.concatenate((0.1 * np.interp(-s, np.log(omega), resistive), series))
         self.fitted = sample.z
 
-    def squares(self, variance: Vector, trust: Vector) -> Vector:
-        """Refits with each point's weight cut to `trust`. Returns |residual|², with expectation 2·`variance`."""
+    def squares(self, variance: Vector, shares: Vector) -> Vector:
+        """Refits with each point's weight times `shares`. Returns |residual|², with expectation 2·`variance`."""
         both = np.concatenate((variance, variance))
-        weights = np.concatenate((trust, trust)) / both
-        fitted, spread, squares, count = _ridge(self.rows, self.data, np.sqrt(weights), self.prior)
-        self.prior[:-SERIES] *= min(max(math.sqrt((squares + 0.1) / (count + 0.1)), 0.1), 3)
+        weights = np.concatenate((shares, shares)) / both
+        fitted, spread, squares, count = _ridge(self.rows, self.data, np.sqrt(weights), self.prior, self.elements)
+        self.prior[: self.elements] *= min(max(math.sqrt((squares + 0.1) / (count + 0.1)), 0.1), 3)
         self.fitted = unstacked(fitted)
         free = np.maximum(1 - weights * spread, 1e-6)
         parts = (self.data - fitted) ** 2 / (free * (free + spread / both))
@@ -102,25 +100,25 @@ class _Pilot:
 def learn_noise(sample: Sample, weighting: NoiseModel | None) -> Noise:
     pilot = _Pilot(sample)
     m = len(sample.omega)
-    floor = (_FLOOR * pilot.size) ** 2
+    floor = (NOISE_FLOOR * pilot.size) ** 2
     shapes: dict[NoiseModel, Vector] = {"modulus": pilot.size**2, "constant": np.ones(m)}
     if weighting:
         shapes = {weighting: shapes[weighting]}
     model = next(iter(shapes))
-    variance, trust = 1e-4 * shapes[model], np.ones(m)
+    variance, robust_weights = 1e-4 * shapes[model], np.ones(m)
     for _ in range(_ROUNDS):
-        squares = pilot.squares(variance, trust) + 0.1 * floor
+        squares = pilot.squares(variance, robust_weights) + 0.1 * floor
         model = min(shapes, key=lambda name: _robust_deviance(squares, shapes[name]))
         before, variance = variance, np.maximum(_robust_variance(squares, shapes[model]), floor)
-        trusted, trust = trust, np.minimum(_SUSPECT * variance / squares, 1) ** 2
-        if np.abs(np.log(variance / before)).max() < 1 and np.abs(trust - trusted).max() < 0.4:
+        weights_before, robust_weights = robust_weights, np.minimum(SUSPECT * variance / squares, 1) ** 2
+        if np.abs(np.log(variance / before)).max() < 1 and np.abs(robust_weights - weights_before).max() < 0.4:
             break
     # A point must also stand out from its neighbours: a whole stretch that is off is noisy, or badly fitted.
     ratio = squares / variance
-    outlier = ratio > _OUTLIER * np.maximum(local_median(ratio, 4 + min(m // 40, 16)) / (2 * _MEDIAN_CHI2), 1)
+    outlier = ratio > OUTLIER * np.maximum(local_median(ratio, 4 + min(m // 40, 16)) / (2 * _MEDIAN_CHI2), 1)
     kept = np.where(outlier, 0.0, 1.0)
-    if (trust[~outlier] < 0.2).any() or (trusted[outlier] > 0.05).any():
-        squares = pilot.squares(np.maximum(variance, local_median(ratio, 2) * variance / _SUSPECT), kept) + 0.1 * floor
+    if (robust_weights[~outlier] < 0.2).any() or (weights_before[outlier] > 0.05).any():
+        squares = pilot.squares(np.maximum(variance, local_median(ratio, 2) * variance / SUSPECT), kept) + 0.1 * floor
     relative = kept * squares / shapes[model] / 2
     level = float(relative.sum() / kept.sum())
     profile = _profile(relative / level, kept) if weighting is None else 1.0
@@ -141,10 +139,10 @@ def _robust_deviance(squares: Vector, shape: Vector) -> float:
 
 
 def _profile(relative: Vector, kept: Vector) -> Vector | float:
-    """The variance along the frequency over its mean, if the neighbours foretell a point's clearly better than the
+    """The variance along the frequency over its mean, if the neighbours predict a point's clearly better than the
     mean does."""
-    reach, belief = 4 + len(kept) // 20, 0.02
+    reach, prior_count = 4 + len(kept) // 20, 0.02
     total, count = (reach + 1) * local_mean(relative, reach), (reach + 1) * local_mean(kept, reach)
-    foretold = (np.maximum(total - relative, 0) + belief) / (np.maximum(count - kept, 0) + belief)
-    gain = 2 * np.sum(relative - kept * np.log(foretold) - relative / foretold)
-    return (np.maximum(total, 0) + belief) / (count + belief) if gain > _CLEAR_GAIN else 1.0
+    predicted = (np.maximum(total - relative, 0) + prior_count) / (np.maximum(count - kept, 0) + prior_count)
+    gain = 2 * np.sum(relative - kept * np.log(predicted) - relative / predicted)
+    return (np.maximum(total, 0) + prior_count) / (count + prior_count) if gain > NOISE_PROFILE_GAIN else 1.0

@@ -6,25 +6,27 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._base.records import ComplexVector, Vector
+from ..._base.records import ComplexVector, Matrix, Vector
 from ..._base.sample import Sample
+from ..._models.terms import TERMS, Term, scaled_rows
 from ..._models.voigt import stacked
 from .noise import Noise
+from .tuning import MOST_POINTS, TERM_SCALE
 
-_MOST_POINTS = 110
-# The prior standard deviation of R0, L or 1/C over |Z|, and one that switches the term off.
-_FREE, _OFF = 3.0, 1e-12
+# A prior standard deviation that switches a term off.
+_OFF = 1e-12
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Problem:
-    """`omega` ascends and spans the whole window. `weights` is 1/σ, and zero at an outlier."""
+    """`omega` ascends and spans the whole window. `weights` is 1/σ, and zero at an outlier. Fits have
+    an amount for each of TERMS, which is held at zero unless the term is among `terms`."""
 
     omega: Vector
     z: ComplexVector
     weights: Vector
     modulus: Vector
-    terms: tuple[bool, bool, bool]
+    terms: tuple[Term, ...]
 
     @cached_property
     def data(self) -> Vector:
@@ -40,8 +42,12 @@ class Problem:
         return -math.log(self.omega[-1]), -math.log(self.omega[0])
 
     @cached_property
-    def series_precision(self) -> Vector:
-        return (np.where(self.terms, _FREE, _OFF) * self.modulus[[-1, -1, 0]]) ** -2
+    def term_rows(self) -> Matrix:
+        return scaled_rows(self.omega, self.weights)
+
+    @cached_property
+    def term_precision(self) -> Vector:
+        return np.power([(TERM_SCALE if t in self.terms else _OFF) * self.modulus[t.end] for t in TERMS], -2)
 
     def log_size(self, s: Vector) -> Vector:
         """The straight line through ln |Z| against ln τ, at `s`: what sets the size to expect of γ."""
@@ -60,17 +66,17 @@ class Problem:
         return centre, float(y.mean()), min(max(slope, -1), 1)
 
 
-def condense(sample: Sample, noise: Noise, terms: tuple[bool, bool, bool]) -> Problem:
+def condense(sample: Sample, noise: Noise, terms: tuple[Term, ...]) -> Problem:
     """A long spectrum becomes at most 110 points that hold the same information.
 
     Each is the pilot fit plus the weighted mean of the residuals nearby. Averaging Z itself would flatten its curves.
     """
     omega, modulus, weights = sample.omega, sample.modulus, ~noise.outlier / noise.sigma
     z = np.where(noise.outlier, noise.pilot, sample.z)
-    if len(omega) <= _MOST_POINTS:
+    if len(omega) <= MOST_POINTS:
         return Problem(omega=omega, z=z, weights=weights, modulus=modulus, terms=terms)
     x = np.log(omega)
-    position = (x - x[0]) / (x[-1] - x[0]) * (_MOST_POINTS - 1)
+    position = (x - x[0]) / (x[-1] - x[0]) * (MOST_POINTS - 1)
     _, starts = np.unique(np.rint(position), return_index=True)
     middles = (starts + np.append(starts[1:], len(x)) - 1) // 2
     middles[[0, -1]] = 0, len(x) - 1

@@ -7,16 +7,13 @@ import numpy as np
 
 from ..._base.records import ComplexVector, Vector
 from ..._kernels.smoothing import local_average, local_mean
-from ..._models.voigt import SERIES, unstacked
-from .free_form import POINTED, FreeForm, FreeFormFitter
+from ..._models.terms import R0, TERMS
+from ..._models.voigt import unstacked
+from .free_form import FreeForm, FreeFormFitter
 from .problem import Problem
+from .tuning import POINTED, SHARED_DRIFT, TERM_SIGNIFICANCE, UNSEEN_ERROR
 
 _ROUNDS = 2
-# L and 1/C stay in the model if they exceed this many standard deviations.
-_SIGNIFICANCE = 2.5
-# A residual shows only the part of an error that the fit has not absorbed.
-_UNSEEN = 1.5
-_SHARED_DRIFT = 0.2
 
 
 def settle(problem: Problem, nodes: Vector, signed: bool) -> tuple[FreeFormFitter, FreeForm]:
@@ -29,12 +26,14 @@ def settle(problem: Problem, nodes: Vector, signed: bool) -> tuple[FreeFormFitte
             break
         fitter = FreeFormFitter(replace(problem, weights=weights), nodes, signed)
         fit = fitter.fit(POINTED)
-    least = _SIGNIFICANCE * np.sqrt((fit.root[-SERIES:] ** 2).sum(axis=1))
+    least = TERM_SIGNIFICANCE * np.sqrt((fit.root[fit.term_part] ** 2).sum(axis=1))
     # R0 is hard to tell from γ below the window, so that even a large one may be uncertain: it goes only if it is nil.
-    least[0] = 1 / max(fitter.problem.weights[-3:].max(), 1e-300)
-    r0, inductance, elastance = ((fit.x[-SERIES:] > least) & problem.terms).tolist()
-    if (r0, inductance, elastance) != problem.terms:
-        fitter.problem = replace(fitter.problem, terms=(r0, inductance, elastance))
+    least[TERMS.index(R0)] = 1 / max(fitter.problem.weights[-3:].max(), 1e-300)
+    terms = tuple(
+        t for t, shown in zip(TERMS, fit.x[fit.term_part] > least, strict=True) if shown and t in problem.terms
+    )
+    if terms != problem.terms:
+        fitter.problem = replace(fitter.problem, terms=terms)
         fit = fitter.fit(POINTED, fit)
     return fitter, fit
 
@@ -50,11 +49,11 @@ def _allow_for_bias(problem: Problem, residual: ComplexVector) -> Vector:
     power = local_mean(whitened.real.copy(), 2) ** 2 + local_mean(whitened.imag.copy(), 2) ** 2
     white = 2 * 19 / 81  # the squares of the triangle's weights, for both parts
     local = local_average(power, 4 + len(power) // 20) / white
-    excess = _UNSEEN * np.maximum(local - 1, 0)
+    excess = UNSEEN_ERROR * np.maximum(local - 1, 0)
     # A smooth error in the slowest points is drift: each point saw another cell, and none is the right one. So all
     # share that error. Else the fit would give up the whole low-frequency end.
     precision = (problem.modulus * problem.weights) ** 2
     error = np.divide(local, precision, out=np.zeros(len(local)), where=(excess > 0) & (precision > 0))
     drift = error[: max(len(error) // 3, 1)].mean()
-    weights: Vector = problem.weights / np.sqrt(np.maximum(1 + excess, _SHARED_DRIFT * drift * precision))
+    weights: Vector = problem.weights / np.sqrt(np.maximum(1 + excess, SHARED_DRIFT * drift * precision))
     return weights

@@ -10,11 +10,11 @@ from ..._base.records import ComplexVector, Matrix, Vector
 from ..._kernels.compiled import compiled
 from ..._kernels.linalg import combine, products
 from ..._kernels.smoothing import local_mean
-from ..._models.voigt import SERIES, responses, unstacked
+from ..._models.voigt import responses, unstacked
 from ..estimate import Components
 from .free_form import FreeForm
 from .shaped import Shaped
-from .shapes import LOG_NORMAL, PARAMETERS, RQ, add_impedance, density
+from .shapes import CENTRE, PARAMETERS, SIZE, WIDTH, WITH_FORM, add_impedance, density
 
 # Fine steps to one step of the free-form fit.
 STRIDE = 5
@@ -23,14 +23,14 @@ STRIDE = 5
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Variant:
     """`gamma` and its `variance` are on the fine grid, and the covariance `root`·`root`ᵀ is on every STRIDE-th node.
-    `relaxation` is the impedance without the `series` terms. `below` is the part of its resistance that lies below
-    the grid, and acts as R0 does."""
+    `relaxation` is the impedance without the series terms, which have the scaled `amounts`. `before_grid` is the part
+    of its resistance that lies before the grid, and acts as R0 does."""
 
     gamma: Vector
     variance: Vector
     root: Matrix
-    series: Vector
-    below: float
+    amounts: Vector
+    before_grid: float
     freedom: float
     relaxation: Callable[[Vector], ComplexVector]
     components: Components | None
@@ -69,14 +69,14 @@ def from_free_form(fit: FreeForm, s: Vector, signed: bool) -> Variant:
     spread = np.log(np.einsum("ij,ij->i", root, root) + 1e-300)
 
     def relaxation(omega: Vector) -> ComplexVector:
-        return unstacked(combine(responses(omega, np.exp(nodes), np.ones(len(omega)))[:n], fit.x[:n]))
+        return unstacked(combine(responses(omega, np.exp(nodes), np.ones(len(omega)), np.empty((0, 0))), fit.x[:n]))
 
     return Variant(
         gamma=gamma,
         variance=np.exp(_refine(spread, n)),
         root=root,
-        series=fit.x[n:],
-        below=0.0,
+        amounts=fit.x[fit.term_part],
+        before_grid=0.0,
         freedom=fit.freedom,
         relaxation=relaxation,
         components=None,
@@ -108,30 +108,32 @@ def _propagate(jacobian: Matrix, root: Matrix) -> tuple[Vector, Matrix]:
 def from_shaped(fit: Shaped, s: Vector) -> Variant:
     parts = list(zip(fit.families, fit.peaks, fit.signs, strict=True))
     jacobian = np.array([density(*part, s) for part in parts]).reshape(-1, len(s))
-    curves, step = jacobian[::PARAMETERS].copy(), float(s[1] - s[0])
+    curves, step = jacobian[SIZE::PARAMETERS].copy(), float(s[1] - s[0])
     variance, root = _propagate(jacobian, fit.root)
     areas = step * curves.sum(axis=1)
-    below = 0.0
+    before_grid = 0.0
     for (_, peak, sign), curve, area in zip(parts, curves, areas, strict=True):
         # The flank is continued as an exponential, to no more than the peak has off the grid.
         slope = math.log((abs(curve[1]) + 1e-300) / (abs(curve[0]) + 1e-300)) / step
-        below += sign * max(min(abs(curve[0]) / max(slope, 1e-9), math.exp(peak[0]) - abs(area)), 0)
-    sizes = areas[:, None] * fit.root[:-SERIES:PARAMETERS]
-    errors = np.sqrt((fit.root[:-SERIES] ** 2).sum(axis=1)).reshape(-1, PARAMETERS)
+        before_grid += sign * max(min(abs(curve[0]) / max(slope, 1e-9), math.exp(peak[SIZE]) - abs(area)), 0)
+    sizes = areas[:, None] * fit.peak_roots[:, SIZE]
+    errors = np.sqrt((fit.peak_roots**2).sum(axis=2))
 
     def relaxation(omega: Vector) -> ComplexVector:
         out, log_omega = np.zeros((len(parts), PARAMETERS, 2 * len(omega))), np.log(omega)
         for part, rows in zip(parts, out, strict=True):
             add_impedance(*part, omega, log_omega, rows)
-        return unstacked(out[:, 0].sum(axis=0))
+        return unstacked(out[:, SIZE].sum(axis=0))
 
     return Variant(
         gamma=curves.sum(axis=0),
         variance=variance,
         root=root,
-        series=fit.series,
-        below=below,
-        freedom=sum(3 if family in (RQ, LOG_NORMAL) else 4 for family in fit.families) + int((fit.series > 0).sum()),
+        amounts=fit.amounts,
+        before_grid=before_grid,
+        freedom=sum(3 + (family in WITH_FORM) for family in fit.families) + int((fit.amounts > 0).sum()),
         relaxation=relaxation,
-        components=Components(curves=curves, covariance=products(sizes, sizes, True), errors=errors[:, 1:3]),
+        components=Components(
+            curves=curves, covariance=products(sizes, sizes, True), errors=errors[:, [CENTRE, WIDTH]]
+        ),
     )

@@ -1,18 +1,13 @@
-"""The grids, weights and series columns that an inversion and a study of the same cell share."""
+"""The weights and the grid of λ that an inversion and a study of the same cell share."""
 
 import math
 
 import numpy as np
 
+from ..._base.findings import NoiseModel
 from ..._base.records import ComplexVector, Vector
-from ..result import NoiseModel
 
 _PAPER_LAMBDAS = (10**-3.5, 10**1.5)
-
-
-def series_columns(omega: Vector) -> ComplexVector:
-    """The impedances of R0, L and 1/C, each of modulus one where it is largest. `omega` ascends."""
-    return np.column_stack([np.ones(len(omega)), 1j * omega / omega[-1], omega[0] / (1j * omega)])
 
 
 def noise_sizes(z: ComplexVector, noise_model: NoiseModel) -> Vector:

@@ -8,32 +8,33 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._base.findings import NoiseModel
 from ..._base.records import ComplexVector, Matrix, Vector
 from ..._base.registry import SOLVERS
 from ..._base.sample import Sample
 from ..._models.discretization import kernel_matrix, quadrature_weights, stack
+from ..._models.terms import TERMS, Term, allowed_terms, scaled_columns, unscaled
 from ..._regularization.operators import column_scales, difference_operator
 from ..._regularization.regularize import Regularized, regularize
 from ..._regularization.rules import Sweep
 from ..estimate import Estimate
-from ..result import NoiseModel
 from ..settings import Settings, tau_grid
-from .design import lambda_grid, noise_sizes, series_columns
+from .design import lambda_grid, noise_sizes
 
 _NORMAL_95 = 1.96
 
 
 @dataclass(frozen=True, eq=False)
 class _Design:
-    """The columns of γ, then those of the series `terms` (0 is R0, 1 is L, 2 is 1/C)."""
+    """The columns of γ, then those of the series `terms`."""
 
     sample: Sample
     kernel: ComplexVector
     differences: Matrix
-    terms: tuple[int, ...]
+    terms: tuple[Term, ...]
 
     def columns(self) -> ComplexVector:
-        return np.hstack([self.kernel, series_columns(self.sample.omega)[:, list(self.terms)]])
+        return np.hstack([self.kernel, scaled_columns(self.sample.omega)[:, list(map(TERMS.index, self.terms))]])
 
     def system(self, sizes: Vector) -> tuple[Matrix, Vector, Matrix]:
         """A, b and L, with each point divided by its size."""
@@ -45,12 +46,11 @@ def estimate(sample: Sample, settings: Settings) -> Estimate:
     window = (1 / float(sample.omega[-1]), 1 / float(sample.omega[0]))
     tau = np.geomspace(*tau_grid(window, settings.tau_min, settings.tau_max, settings.grid_size))
     n = len(tau)
-    wanted = (settings.fit_r0, settings.fit_inductance, settings.fit_capacitance)
     design = _Design(
         sample,
         kernel_matrix(sample.omega, tau, settings.quadrature),
         difference_operator(n, settings.order),
-        tuple(term for term in range(3) if wanted[term]),
+        allowed_terms(settings),
     )
     solver = "lls" if settings.signed else settings.solver
     noise_model = _noise_model(design, settings, solver)
@@ -70,8 +70,7 @@ def estimate(sample: Sample, settings: Settings) -> Estimate:
             break
         design = replace(design, terms=physical)
 
-    gamma, series = fit.x[:n], np.zeros(3)
-    series[list(design.terms)] = fit.x[n:]
+    gamma = fit.x[:n]
     level = max(fit.noise, 1e-14)
     covariance = _covariance(A, L, fit, level, n)
     half_width = _NORMAL_95 * np.sqrt(covariance.diagonal())
@@ -81,10 +80,8 @@ def estimate(sample: Sample, settings: Settings) -> Estimate:
         gamma_low=np.maximum(gamma - half_width, -np.inf if solver == "lls" else 0),
         gamma_high=gamma + half_width,
         covariance=covariance,
-        r0=float(series[0]),
+        amounts=unscaled(sample.omega, fit.x[n:].tolist(), design.terms),
         r_pol=float(quadrature_weights(tau, settings.quadrature) @ gamma),
-        inductance=float(series[1] / sample.omega[-1]),
-        elastance=float(series[2] * sample.omega[0]),
         fitted=design.columns() @ fit.x,
         sigma=level * sizes,
         noise=level,

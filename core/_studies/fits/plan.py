@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..._fitting.settings import FitStudySettings
+from .settings import FitStudySettings
 
 _FITS_PER_CHUNK = 100
 

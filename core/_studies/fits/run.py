@@ -12,12 +12,13 @@ import numpy as np
 from ..._base.records import ComplexVector, Matrix, Vector
 from ..._base.sample import Sample
 from ..._fitting.problem import Problem
-from ..._fitting.result import FitStudyRow
 from ..._fitting.search import paper_start
-from ..._fitting.settings import FitSettings, FitStudySettings
+from ..._fitting.settings import FitSettings
 from ..._models.discretization import paper_omega
 from ..._models.simulation import add_noise
 from .plan import FitStudyChunk, plan_fit_study
+from .result import FitStudyRow
+from .settings import FitStudySettings
 
 _MEASURES = ("shape", "t0", "resistance", "residual", "converged", "at_bound")
 _STORED = np.dtype("<f8")

@@ -8,10 +8,11 @@ import numpy as np
 from ..._base.errors import InputError
 from ..._base.options import SystemName
 from ..._base.records import ComplexVector, Matrix, Vector
-from ..._inversion.tikhonov.design import lambda_grid, noise_sizes, series_columns
+from ..._inversion.tikhonov.design import lambda_grid, noise_sizes
 from ..._models.discretization import discretize, kernel_matrix, stack
 from ..._models.processes import Mixture
 from ..._models.simulation import add_noise
+from ..._models.terms import ELASTANCE, INDUCTANCE, R0, scaled_columns
 from ..._regularization.operators import difference_operator
 from .settings import Cell, Combination, StudySettings
 
@@ -47,7 +48,7 @@ def build_case(settings: StudySettings, combination: Combination) -> Case:
     tau, nodes, gamma = true_gamma(settings, truth, system)
     if isinstance(truth, Cell):
         z = _cell_impedance(truth, omega)
-        series = stack(series_columns(omega), system)
+        series = stack(scaled_columns(omega), system)
         A = np.hstack([stack(kernel_matrix(omega, tau, quadrature), system), series[:, series.any(axis=0)]])
         unit = np.ones(len(tau))
     else:
@@ -100,5 +101,5 @@ def _cell_impedance(cell: Cell, omega: Vector) -> ComplexVector:
     tau, gamma = np.array(cell.tau), np.array(cell.gamma)
     blocks = np.array_split(omega, len(omega) // 200 + 1)  # the whole kernel could take a gigabyte
     z = np.concatenate([kernel_matrix(block, tau, "trapezoid-s") @ gamma for block in blocks])
-    elastance = 1 / cell.capacitance if cell.capacitance else 0
-    return np.asarray(z + cell.r0 + 1j * omega * cell.inductance + elastance / (1j * omega))
+    amounts = {R0: cell.r0, INDUCTANCE: cell.inductance, ELASTANCE: 1 / cell.capacitance if cell.capacitance else 0}
+    return np.asarray(sum((amount * term.impedance(omega) for term, amount in amounts.items()), z))

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from itertools import pairwise, product
-from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, get_args
 
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from ..._base.errors import InputError
 from ..._base.options import Options, Order, Positive, Quadrature, RuleName, SolverName, SystemName, as_input_error
 from ..._base.registry import RULES, SOLVERS
-from ..._inversion.settings import MOST_NODES, check_ranges, tau_grid
+from ..._inversion.settings import MOST_NODES, tau_grid
 from ..._models.processes import PAPER_SETS, Mixture, PaperSetName
 
 if TYPE_CHECKING:
@@ -41,13 +41,11 @@ class Cell(Options):
     noise: Positive = Field(description="Standard deviation of the noise: in Z's unit, or as a fraction of |Z|.")
     noise_model: Literal["constant", "modulus"] = Field("modulus", description="Which of the two `noise` is.")
 
-    @model_validator(mode="after")
-    def _check_together(self) -> Self:
+    def _check_together(self) -> None:
         if len(self.gamma) != len(self.tau):
             raise InputError(f"The lengths differ: {len(self.tau)} τ, but {len(self.gamma)} γ.", field="gamma")
         if any(later <= earlier for earlier, later in pairwise(self.tau)):
             raise InputError("tau must ascend.", field="tau")
-        return self
 
 
 def cell_from_result(result: Result, name: str = "cell") -> Cell:
@@ -156,9 +154,8 @@ class StudySettings(Options):
     def _drop_repeats(cls, values: tuple[object, ...]) -> tuple[object, ...]:
         return tuple(dict.fromkeys(values))
 
-    @model_validator(mode="after")
-    def _check_together(self) -> Self:
-        check_ranges(self)
+    def _check_together(self) -> None:
+        self._check_ranges("f", "tau", "lambda")
         names = [truth.name for truth in self.truths]
         if not names:
             raise InputError("There is nothing to study.", field="sets", remedy="Give sets, mixtures or a cell.")
@@ -180,7 +177,6 @@ class StudySettings(Options):
                 cause = f"The frequencies of {truth.name} would run from {low:.4g} Hz to {high:.4g} Hz."
                 raise InputError(cause, field="frequencies", remedy="Give a wider range, with both of its ends.")
         self._check_size()
-        return self
 
     def _check_size(self) -> None:
         count = self.paths // self.realizations

@@ -5,10 +5,10 @@ import pytest
 from pydantic import ValidationError
 
 from drtlab.core._base.records import from_document, to_json
-from drtlab.core._fitting.result import FitStudyRow
-from drtlab.core._fitting.settings import FitStudySettings
 from drtlab.core._studies.fits.plan import FitStudyChunk, plan_fit_study
+from drtlab.core._studies.fits.result import FitStudyRow
 from drtlab.core._studies.fits.run import run_fit_study, run_fit_study_chunk, summarize_fit_study
+from drtlab.core._studies.fits.settings import FitStudySettings
 
 LOUDEST = 10**-2.5
 SMALL = FitStudySettings(noise=(1e-6, 1e-3), realizations=3, seed=5)

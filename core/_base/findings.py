@@ -1,0 +1,65 @@
+"""What the checks and choices of an analysis found, as its result states it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from .records import Vector
+
+Level = Literal["good", "caution", "poor"]
+NoiseModel = Literal["constant", "modulus"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reason:
+    """One finding behind a verdict. `code` is stable, for programs."""
+
+    code: str
+    level: Level
+    message: str
+    remedy: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """Whether to trust the result: the level of its worst reason."""
+
+    level: Level
+    summary: str
+    reasons: tuple[Reason, ...]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class KramersKronig:
+    """The linear test with `elements` RC elements. Residuals and `misfit`, their RMS, are fractions of |Z|.
+    The residuals are in the spectrum's own order, and NaN at the points that were left out."""
+
+    passed: bool
+    elements: int
+    misfit: float
+    residual_real: Vector
+    residual_imag: Vector
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Whiteness:
+    """The Kolmogorov–Smirnov test at p = `level`: the normalized cumulative `periodogram` of a white residual stays
+    within `bound` of the straight line. `statistic` is its greatest distance from that line."""
+
+    passed: bool
+    statistic: float
+    bound: float
+    level: float
+    periodogram: Vector
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LambdaChoice:
+    """The λ tried (ascending) and chosen, with the curve that the rule looked at and the two axes of the L-curve."""
+
+    rule: str
+    chosen: float
+    at_edge: bool
+    lambdas: Vector
+    criterion: Vector
+    residual_norm: Vector | None = None
+    penalty_norm: Vector | None = None

@@ -1,0 +1,79 @@
+"""What the result of every analysis of a spectrum holds. The same fields are stored, served and exported.
+
+Resistances are in the result's `unit`. Every `*_error` is one standard deviation. A stored result must stay readable,
+so a field that is added to any result needs a default.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from .findings import NoiseModel
+from .records import ComplexVector, Vector
+from .sample import Sample
+from .spectrum import MetadataValue, Spectrum
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SpectrumResult:
+    """`tau` ascends, in s, and `gamma` is per unit ln τ. `window` is the measured range of τ = 1/ω. `capacitance` is
+    None where the data shows no series capacitor. The arrays from `frequency` to `residual_imag` hold every point in
+    the spectrum's own order, and `excluded` indexes them. Residuals are (data − fit)/|Z|, and `misfit` is the RMS of
+    their modulus at the points that were used. `noise` is the typical standard deviation of each part of Z: in `unit`
+    if `noise_model` is constant, else a fraction of |Z|. `warnings` begins with the spectrum's `notes`."""
+
+    warnings: tuple[str, ...]
+    unit: str
+    r0: float
+    r_pol: float
+    inductance: float
+    capacitance: float | None
+    tau: Vector
+    gamma: Vector
+    window: tuple[float, float]
+    frequency: Vector
+    z_real: Vector
+    z_imag: Vector
+    fit_real: Vector
+    fit_imag: Vector
+    residual_real: Vector
+    residual_imag: Vector
+    excluded: tuple[int, ...]
+    misfit: float
+    noise: float
+    noise_model: NoiseModel
+    notes: tuple[str, ...]
+    metadata: dict[str, MetadataValue]
+
+    @property
+    def impedance(self) -> ComplexVector:
+        return self.z_real + 1j * self.z_imag
+
+    @property
+    def fitted(self) -> ComplexVector:
+        return self.fit_real + 1j * self.fit_imag
+
+    @classmethod
+    def _of(
+        cls, spectrum: Spectrum, sample: Sample, fitted: ComplexVector, residual: ComplexVector, **own: Any
+    ) -> Self:
+        """Fills in what follows from the spectrum and the fit. `noise` is given in the sample's scale."""
+        z = spectrum.impedance
+        own["noise"] *= sample.scale if own["noise_model"] == "constant" else 1
+        own["warnings"] = (*spectrum.notes, *own.get("warnings", ()))
+        return cls(
+            unit=spectrum.unit,
+            window=(1 / float(sample.omega[-1]), 1 / float(sample.omega[0])),
+            frequency=spectrum.frequency,
+            z_real=z.real.copy(),
+            z_imag=z.imag.copy(),
+            fit_real=fitted.real.copy(),
+            fit_imag=fitted.imag.copy(),
+            residual_real=residual.real.copy(),
+            residual_imag=residual.imag.copy(),
+            excluded=tuple(np.flatnonzero(sample.left_out(len(z))).tolist()),
+            notes=spectrum.notes,
+            metadata=dict(spectrum.metadata),
+            **own,
+        )
