@@ -8,7 +8,7 @@ import drtlab.core
 SCRIPT = """
 import sys
 from drtlab.core import Settings, invert, simulate
-from drtlab.core._records import to_json
+from drtlab.core._base.records import to_json
 
 spectrum = simulate("RQ-B", noise=2e-3, r0=0.1, rng=0)
 results = {method: invert(spectrum, Settings(method=method)) for method in sys.argv[1:]}
