@@ -135,7 +135,7 @@ def test_the_bar_shows_on_a_terminal_alone_and_on_stderr(on_terminal, monkeypatc
 def test_compiling_is_announced_once_and_only_when_it_happens():
     ran = python("""
 import sys, numba
-from drtlab.cli.pool import announce_compiling
+from drtlab.cli.local.pool import announce_compiling
 sys.stderr.isatty = lambda: True
 announce_compiling()
 print("before", file=sys.stderr)

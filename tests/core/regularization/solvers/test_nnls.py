@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from drtlab.core import InputError, nnls_path
-from drtlab.core._kernels import simd as _lanes
+from drtlab.core._kernels import simd
 from drtlab.core._kernels.simd import load, padded_zeros, store, total, zeros
 from drtlab.core._regularization.solvers import nnls
 from support.linear_problems import PAPER_LAMBDAS, blurred, differences, kkt_violation, paper_problem, scipy_path
@@ -139,6 +139,6 @@ def mix_lanes(matrix):
 def test_compiled_lanes_do_what_their_python_bodies_say():
     plain, fast = padded_zeros(2, 3, 11)
     plain[:, :11] = fast[:, :11] = np.arange(33).reshape(3, 11)
-    assert fast.ctypes.data % (8 * _lanes.LANES) == 0
+    assert fast.ctypes.data % (8 * simd.LANES) == 0
     assert numba.njit(mix_lanes)(fast) == mix_lanes(plain) == 36 + 140
     assert np.array_equal(fast, plain)
