@@ -1,7 +1,6 @@
 """The arguments and flags that several commands have."""
 
 import logging
-from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal, get_args
@@ -11,10 +10,9 @@ from pydantic import Field
 
 from drtlab.core._base.errors import InputError
 from drtlab.core._base.options import Options
-from drtlab.core._fitting.settings import FitSettings
-from drtlab.core._inversion.settings import Settings
 from drtlab.formats._options import ReadOptions
 from drtlab.jobs.documents import Labels, number_or_text
+from drtlab.jobs.registry import kinds_that
 from drtlab.reports._options import ExportOptions, Format
 
 from .flags import Flags, Given, split
@@ -23,12 +21,22 @@ from .output.terminal import remark
 if TYPE_CHECKING:
     from drtlab.client import Client
 
+    FileKind = StudyKind = str
+else:
+    FileKind, StudyKind = (Literal[tuple(kinds_that(read_files=reads))] for reads in (True, False))
+
 HERE, WITH_A_SERVER = "Analyze on this machine", "Work with a server"
 FILES_PANEL, _LABELS_PANEL = "Files to write", "Labels"
 USUAL_FORMATS = ("csv", "xlsx", "json", "png")
 
-FileKind = Literal["inversion", "fit"]
-FILE_KINDS: Mapping[FileKind, type[Options]] = {"inversion": Settings, "fit": FitSettings}
+
+def _settings_flags(*, read_files: bool) -> list[Flags]:
+    """The first kind is the usual one, and each of the others adds the flags that only it has."""
+    return [
+        Flags(entry.settings, f"Further settings of --kind {name}" if place else "Settings")
+        for place, (name, entry) in enumerate(kinds_that(read_files=read_files).items())
+    ]
+
 
 Inputs = Annotated[
     list[Path], typer.Argument(metavar="FILE_OR_FOLDER", help="Of a folder, all files at any depth are taken.")
@@ -49,7 +57,8 @@ SettingsFile = Annotated[
         "--settings", metavar="FILE", help="A TOML file of settings; flags override it.", rich_help_panel="Settings"
     ),
 ]
-SettingsOfFile = Annotated[Given, Flags(Settings, "Settings"), Flags(FitSettings, "Further settings of --kind fit")]
+SettingsOfFile = Annotated[Given, *_settings_flags(read_files=True)]
+SettingsOfStudy = Annotated[Given, *_settings_flags(read_files=False)]
 Reading = Annotated[Given, Flags(ReadOptions, "How to read files")]
 
 Out = Annotated[

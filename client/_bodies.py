@@ -12,7 +12,7 @@ from drtlab.core._base.options import Options, as_input_error
 from drtlab.core._base.records import to_json
 from drtlab.core._base.spectrum import MetadataValue, Spectrum
 from drtlab.jobs.documents import Document, Labels
-from drtlab.jobs.registry import KINDS
+from drtlab.jobs.registry import KINDS, kinds_that
 
 from ._files import as_label, read_whole
 
@@ -61,13 +61,10 @@ def labels_of(name: str | None, project: str | None, tags: Iterable[str], metada
 def route_of(kind: str | None, settings: Given, usual: str) -> str:
     """Without a `kind`, it is that of the settings' type, or else `usual`. It must take the same input as `usual`."""
     if kind is None and isinstance(settings, Options):
-        kind = next((name for name, entry in KINDS.items() if isinstance(settings, entry.kind.settings)), None)
-    if kind not in (None, usual):
-        alike = [name for name, entry in KINDS.items() if entry.kind.reads_file == KINDS[usual].kind.reads_file]
-        if kind not in alike:
-            raise InputError(
-                f"The kind {kind!r} does not fit here.", field="kind", remedy=f"Take {' or '.join(alike)}."
-            )
+        kind = next((name for name, entry in KINDS.items() if isinstance(settings, entry.settings)), None)
+    alike = kinds_that(read_files=KINDS[usual].reads_file)
+    if kind is not None and kind not in alike:
+        raise InputError(f"The kind {kind!r} does not fit here.", field="kind", remedy=f"Take {' or '.join(alike)}.")
     return KINDS[kind or usual].route
 
 

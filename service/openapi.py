@@ -46,9 +46,15 @@ def describe_api(operations: Sequence[Operation]) -> Document:
             "schemas": components["$defs"],
             "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
         },
-        # The web page builds its forms from this.
+        # The web page builds its forms and chooses its views from this.
         "x-job-kinds": {
-            name: {"route": entry.route, "settings": entry.kind.settings.__name__, "reads_file": entry.kind.reads_file}
+            name: {
+                "route": entry.route,
+                "title": entry.title,
+                "settings": entry.settings.__name__,
+                "reads_file": entry.reads_file,
+                "has_drt": entry.kind.has_drt,
+            }
             for name, entry in KINDS.items()
         },
     }

@@ -21,7 +21,7 @@ _JSON_START = re.compile(rb"[\xef\xbb\xbf\xff\xfe\0\s]*\{")
 
 def file_request(kind: str) -> tuple[Request, Wait]:
     """Query and form fields override what a JSON body says."""
-    model = KINDS[kind].kind.settings
+    model = KINDS[kind].settings
     fields = request.args.copy()
     if request.mimetype == "multipart/form-data":
         content, file_name = _one_file()

@@ -8,6 +8,7 @@ import typer
 
 from drtlab.core._base.errors import InputError
 from drtlab.formats._options import ReadOptions
+from drtlab.jobs.registry import Entry, kinds_that
 
 from .. import shared_flags as shared
 from ..exits import Exit, explain
@@ -23,10 +24,10 @@ _POINTS_AT_EACH_END = 3
 _MOST_SPECTRA_IN_FULL = 2
 
 
-def _add_command(name: str, kind: shared.FileKind, summary: str) -> None:
-    model = shared.FILE_KINDS[kind]
+def _add_command(kind: str, entry: Entry) -> None:
+    model, summary = entry.settings, f"{entry.summary} in files or folders."
 
-    @commands.command(name, help=summary, rich_help_panel=shared.HERE, no_args_is_help=True)
+    @commands.command(entry.command, help=summary, rich_help_panel=shared.HERE, no_args_is_help=True)
     @with_flags
     def analyze(
         paths: shared.Inputs,
@@ -62,8 +63,8 @@ def _add_command(name: str, kind: shared.FileKind, summary: str) -> None:
             raise typer.Exit(report.finish())
 
 
-_add_command("invert", "inversion", "Compute the DRT of each spectrum in files or folders.")
-_add_command("fit", "fit", "Fit RQ or log-normal processes to each spectrum in files or folders.")
+for _kind, _entry in kinds_that(read_files=True).items():
+    _add_command(_kind, _entry)
 
 
 @commands.command(rich_help_panel=shared.HERE, no_args_is_help=True)

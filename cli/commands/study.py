@@ -2,18 +2,17 @@
 
 import os
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from drtlab.core._base.errors import InputError
-from drtlab.core._base.options import Options
 from drtlab.core._inversion.settings import Settings
 from drtlab.core._models.processes import PAPER_SETS
-from drtlab.core._studies.fits.settings import FitStudySettings
-from drtlab.core._studies.lambdas.settings import Cell, StudySettings, cell_from_result
+from drtlab.core._studies.lambdas.settings import Cell, cell_from_result
 from drtlab.formats._options import ReadOptions
 from drtlab.jobs.documents import Labels
+from drtlab.jobs.registry import KINDS, kinds_that
 
 from .. import shared_flags as shared
 from ..flags import AsJson, Flags, Given, merged, split, with_flags
@@ -23,8 +22,7 @@ from .submit import wait_with_bar
 
 commands = typer.Typer()
 
-StudyKind = Literal["study", "fit-study"]
-_KINDS: dict[StudyKind, type[Options]] = {"study": StudySettings, "fit-study": FitStudySettings}
+_KINDS_HELP = " ".join(f"{name}: {entry.summary}." for name, entry in kinds_that(read_files=False).items())
 _CELL_PANEL = "Study a measured cell"
 _LONGEST_NAME = 80
 
@@ -36,7 +34,7 @@ def study(
         Path | None, typer.Argument(metavar="[FILE]", help="A TOML file of settings; flags override it.")
     ] = None,
     *,
-    kind: Annotated[StudyKind, typer.Option(help="study compares λ rules, and fit-study parametric fits.")] = "study",
+    kind: Annotated[shared.StudyKind, typer.Option(help=_KINDS_HELP)] = "study",
     local: Annotated[
         bool | None,
         typer.Option(
@@ -62,9 +60,7 @@ def study(
             min=0, max=10**9, metavar="N", help="Which of its spectra, counted from 0.", rich_help_panel=_CELL_PANEL
         ),
     ] = 0,
-    given: Annotated[
-        Given, Flags(StudySettings, "Settings"), Flags(FitStudySettings, "Further settings of --kind fit-study")
-    ],
+    given: shared.SettingsOfStudy,
     out: shared.Out = None,
     formats: shared.Formats = None,
     exporting: shared.ExportingAll,
@@ -90,7 +86,7 @@ def study(
         local = not (server or job or no_wait or project or os.getenv("DRTLAB_URL") or os.getenv("DRTLAB_TOKEN"))
     _refuse_if(local and (no_wait or project), "--no-wait and --project need a server, and --local has none.")
     _refuse_if(spectrum and job, "--spectrum and --job each name a cell, and a study takes one.")
-    _refuse_if((spectrum or job) and kind != "study", "A fit study takes no measured cell.")
+    _refuse_if((spectrum or job) and kind != "study", f"A {KINDS[kind].title.lower()} takes no measured cell.")
     _refuse_if(reading and not spectrum, "The flags for reading a file have no effect without --spectrum.")
     _refuse_if(index and not (spectrum or job), "--index has no effect without --spectrum or --job.")
     folder = OutFolder.prepared(out, exports)
@@ -107,13 +103,13 @@ def study(
             values["cell"] = cell_from_result(result_at(inversion, client.items(inversion), index))
     with Report(as_json=as_json) as report:
         if local:
-            settings = _KINDS[kind].model_validate(values)
+            settings = KINDS[kind].settings.model_validate(values)
             request = Request(kind=kind, settings=settings, content=to_json(settings), labels=labels)
             run_here("Studying", [lambda: request], [None], folder, [stem], workers, report)
         else:
             with shared.connect(server) as client:
                 origin = find(client, job) if job else None
-                asked = values if job else _KINDS[kind].model_validate(values)
+                asked = values if job else KINDS[kind].settings.model_validate(values)
                 queued = client.study(asked, kind=kind, from_job=origin, index=index, **dict(labels))
                 if no_wait:
                     report.queued(None, queued)

@@ -9,6 +9,7 @@ import typer
 from drtlab.client._errors import UnavailableError, is_about_the_caller
 from drtlab.core._base.errors import InputError
 from drtlab.formats._options import ReadOptions
+from drtlab.jobs.registry import KINDS
 
 from .. import shared_flags as shared
 from ..flags import AsJson, merged, split, with_flags
@@ -43,7 +44,7 @@ def submit(
     reading: shared.Reading,
 ) -> None:
     """Post each file as a job, wait, and print the results."""
-    settings = shared.FILE_KINDS[kind].model_validate(merged(settings_file, given))
+    settings = KINDS[kind].settings.model_validate(merged(settings_file, given))
     options, labels = ReadOptions.model_validate(reading), shared.labels_of(name, project, tags, metadata)
     exports = shared.exports_of(out, formats, exporting, waiting=not no_wait)
 

@@ -11,6 +11,7 @@ import typer
 
 from drtlab.core._base.errors import InputError
 from drtlab.formats._options import ReadOptions
+from drtlab.jobs.registry import KINDS
 
 from .. import shared_flags as shared
 from ..exits import Exit
@@ -75,7 +76,7 @@ def watch(
         settle_seconds=settle,
         only_new=only_new,
         kind=kind,
-        settings=document_of(shared.FILE_KINDS[kind].model_validate(merged(settings_file, given)), "settings"),
+        settings=document_of(KINDS[kind].settings.model_validate(merged(settings_file, given)), "settings"),
         read_options=document_of(ReadOptions.model_validate(reading), "read_options"),
         labels=shared.labels_of(None, project, tags, metadata),
         out=out,

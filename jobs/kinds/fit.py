@@ -12,8 +12,6 @@ _USUAL_SECONDS = 0.4
 
 
 class Fit(PerSpectrum[FitSettings]):
-    settings = FitSettings
-
     def record(self) -> type:
         return FitResult
 

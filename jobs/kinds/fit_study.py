@@ -15,8 +15,6 @@ from .monte_carlo import MonteCarlo
 
 
 class FitStudy(MonteCarlo[FitStudySettings]):
-    settings = FitStudySettings
-
     def record(self) -> type:
         return FitStudyRow
 

@@ -17,8 +17,6 @@ _SLOW_SOLVER_FACTOR = 100
 
 
 class Inversion(PerSpectrum[Settings]):
-    settings = Settings
-
     def record(self) -> type:
         return Result
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Generic, TypeVar, get_args
 
 from drtlab.core._base.findings import Level
@@ -62,10 +62,15 @@ class Plan:
 class Kind(ABC, Generic[SettingsType]):
     """`plan` runs in the API, so a kind imports compiled code only inside its other methods."""
 
-    reads_file: ClassVar[bool] = False
     summarizes: ClassVar[bool] = False
 
-    settings: type[SettingsType]
+    def __init__(self, settings: type[SettingsType]) -> None:
+        self.settings = settings
+
+    @property
+    def has_drt(self) -> bool:
+        """Whether each item is a spectrum with its DRT, as the page draws it and a series joins it."""
+        return any(field.name == "gamma" for field in fields(self.record()))
 
     @abstractmethod
     def record(self) -> type:

@@ -24,8 +24,6 @@ _QUICK_SECONDS = 0.5
 
 
 class PerSpectrum(Kind[SettingsType]):
-    reads_file = True
-
     @abstractmethod
     def check(self, spectrum: Spectrum, settings: SettingsType) -> None:
         """Raise the InputError that `analyze` would, as far as that is cheap to foresee."""

@@ -15,8 +15,6 @@ from .monte_carlo import MonteCarlo
 
 
 class Study(MonteCarlo[StudySettings]):
-    settings = StudySettings
-
     def record(self) -> type:
         return StudyRow
 

@@ -135,7 +135,7 @@ def _find_jobs(caller: Caller, ids: Sequence[str]) -> list[StoredJob]:
     with services().database.read() as connection:
         found = [jobs.find_job(connection, caller, job_id) for job_id in dict.fromkeys(ids)]
     kinds = sorted({job.kind for job in found})
-    if len(kinds) > 1 or not KINDS[kinds[0]].kind.reads_file:
+    if len(kinds) > 1 or not KINDS[kinds[0]].kind.has_drt:
         cause = f"A series cannot be made of jobs of the kind {' and '.join(kinds)}."
         raise InputError(cause, field="job", remedy="Choose inversions alone, or fits alone.")
     if waiting := sum(not job.ended for job in found):

@@ -46,7 +46,7 @@ def _accept(caller: Caller, job_request: Request, wait: Wait) -> Response:
 
 def _add_route(name: str) -> None:
     entry = KINDS[name]
-    model = entry.kind.settings
+    model = entry.settings
 
     def post_file(caller: Caller) -> Response:
         return _accept(caller, *file_request(name))
@@ -58,7 +58,7 @@ def _add_route(name: str) -> None:
         )
         return _accept(caller, job_request, wait)
 
-    reads_file = entry.kind.reads_file
+    reads_file = entry.reads_file
     routes.add(
         "POST",
         f"/{entry.route}",
@@ -98,12 +98,12 @@ class Rerun(Options):
 @routes.add("POST", "/jobs/{id}/rerun", ACCEPTED, "user")
 def rerun_job(caller: Caller, job: StoredJob, query: Wait, body: Rerun) -> Response:
     """Make a new job from a job's input, with other settings"""
-    kind, old = KINDS[job.kind].kind, _again(job)
+    entry, old = KINDS[job.kind], _again(job)
     new = replace(
         old,
-        settings=kind.settings.model_validate(body.settings),
+        settings=entry.settings.model_validate(body.settings),
         read_options=body.read_options or old.read_options,
-        content=old.content if kind.reads_file else to_json(body.settings),
+        content=old.content if entry.reads_file else to_json(body.settings),
     )
     return _accept(caller, new, query)
 

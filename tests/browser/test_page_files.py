@@ -66,7 +66,8 @@ def test_a_new_kind_rule_and_setting_need_no_change_to_the_page(page):
     document = page.request.get("/openapi.json").json()
     properties = {"rule": {"enum": ["old", "novel"], "default": "old"}, "wave_count": {"type": "integer", "default": 3}}
     document["components"]["schemas"]["Novel"] = {"properties": properties}
-    document["x-job-kinds"]["wavelet-study"] = {"route": "wavelets", "settings": "Novel", "reads_file": False}
+    kind = {"route": "wavelets", "title": "Wavelet study", "settings": "Novel", "reads_file": False, "has_drt": False}
+    document["x-job-kinds"]["wavelets"] = kind
     document["paths"]["/api/v1/wavelets"] = {"post": {"summary": "Study wavelets"}}
     page.route("**/openapi.json", lambda route: route.fulfill(json=document))
     page.goto("/#/studies")

@@ -1,9 +1,6 @@
 // What this server offers, from its OpenAPI document: the kinds of job, their settings and the reading options.
 
 import { everyItem, send, session } from "./api.js";
-import { sentence } from "./format.js";
-
-const KIND_TITLES = { inversion: "DRT", fit: "Parametric fit", study: "λ study", "fit-study": "Fit study" };
 
 let openapi;
 
@@ -18,10 +15,11 @@ export const resolve = (schema) => (schema.$ref ? schemaNamed(schema.$ref.split(
 export function kinds() {
   return Object.entries(openapi["x-job-kinds"]).map(([name, kind]) => ({
     name,
-    title: KIND_TITLES[name] ?? sentence(name),
+    title: kind.title,
     summary: openapi.paths[`/api/v1/${kind.route}`].post.summary,
     route: `/${kind.route}`,
     readsFile: kind.reads_file,
+    hasDrt: kind.has_drt,
     settings: schemaNamed(kind.settings),
   }));
 }

@@ -2,6 +2,7 @@
 
 import { jobAddress } from "../app/addresses.js";
 import { Problem, api, everyItem, hasEnded, nextState, session } from "../app/api.js";
+import { kindNamed } from "../app/catalog.js";
 import { fill, h, refill } from "../app/dom.js";
 import { anything, sentence, spectra, time } from "../app/format.js";
 import { button, card, loading, pageHead, pagedTable } from "../app/widgets.js";
@@ -14,7 +15,6 @@ import { resultContent } from "./result.js";
 import { seriesContent, seriesSource } from "./series.js";
 import { studyContent } from "./study.js";
 
-const SPECTRUM_KINDS = ["inversion", "fit"];
 const OTHER_CONTENT = { study: studyContent, "fit-study": fitStudyContent };
 
 function head(job, actions) {
@@ -91,7 +91,7 @@ async function fetchResult(job, index, signal) {
 /** {content, source} for the results, and the `result` if one alone is shown. */
 async function results({ job, index, query, signal }) {
   if (!job.result_count) return {};
-  if (!SPECTRUM_KINDS.includes(job.kind)) {
+  if (!kindNamed(job.kind)?.hasDrt) {
     const source = jobSource(job);
     return { source, content: await (OTHER_CONTENT[job.kind] ?? plainContent)({ job, source, signal }) };
   }
@@ -117,7 +117,7 @@ export async function jobView({ root, parts: [id, number], query, signal }) {
   const index = number && number - 1;
   const { content, source, result } = await results({ job, index, query, signal });
   const hasFigure =
-    (SPECTRUM_KINDS.includes(job.kind) || job.kind in OTHER_CONTENT) && !result?.error && job.status !== "failed";
+    (kindNamed(job.kind)?.hasDrt || job.kind in OTHER_CONTENT) && !result?.error && job.status !== "failed";
   refill(
     root,
     head(job, [jobActions(job, result, index), source && downloadMenu(source, { job, hasFigure })]),

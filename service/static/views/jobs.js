@@ -75,7 +75,7 @@ function selectionBar(jobs, { selectAll, afterwards }) {
   };
   const ignoring = (status) => (error) => error.status === status || Promise.reject(error);
   const active = jobs.filter((job) => !hasEnded(job));
-  const usable = jobs.filter((job) => kindNamed(job.kind)?.readsFile && (job.status === "succeeded" || !hasEnded(job)));
+  const usable = jobs.filter((job) => kindNamed(job.kind)?.hasDrt && (job.status === "succeeded" || !hasEnded(job)));
   const inOrder = usable.toSorted(
     (a, b) => byName(a.name ?? "", b.name ?? "") || Date.parse(a.created_at) - Date.parse(b.created_at),
   );
