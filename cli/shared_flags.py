@@ -21,7 +21,8 @@ from .output.terminal import remark
 if TYPE_CHECKING:
     from drtlab.client import Client
 
-    FileKind = StudyKind = str
+    FileKind = str
+    StudyKind = str
 else:
     FileKind, StudyKind = (Literal[tuple(kinds_that(read_files=reads))] for reads in (True, False))
 

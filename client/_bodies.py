@@ -1,8 +1,9 @@
 """A caller's arguments in the form in which they are posted."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import orjson
 from pydantic import ValidationError
@@ -11,28 +12,30 @@ from drtlab.core._base.errors import InputError
 from drtlab.core._base.options import Options, as_input_error
 from drtlab.core._base.records import to_json
 from drtlab.core._base.spectrum import MetadataValue, Spectrum
-from drtlab.jobs.documents import Document, Labels
+from drtlab.jobs.documents import Document, Job, Labels
 from drtlab.jobs.registry import KINDS, kinds_that
 
 from ._files import as_label, read_whole
 
-Source = str | os.PathLike[str] | bytes | Spectrum | Iterable[Spectrum]
+Source = str | os.PathLike[str] | bytes | Spectrum | Iterable[Spectrum] | Job | Iterable[Job]
 Given = Options | Mapping[str, object] | None
 Metadata = Mapping[str, MetadataValue]
 
 
-def file_of(source: Source) -> tuple[str | None, bytes]:
+def file_of(source: Source, wait: Callable[[Job], Job]) -> tuple[str | None, bytes]:
     """The name, if it has one, and the content."""
     if isinstance(source, bytes | bytearray | memoryview):
         return None, bytes(source)
     if isinstance(source, str | os.PathLike):
         return as_label(Path(source).name), read_whole(Path(source))
-    spectra = list(source) if isinstance(source, Iterable) else [source]
-    for spectrum in spectra:
-        if not isinstance(spectrum, Spectrum):
-            cause = f"Cannot submit {type(source).__name__} that holds {type(spectrum).__name__}."
-            raise InputError(cause, field="source", remedy="Give one path, a file's bytes, or Spectrum records.")
-    return None, encoded({"spectra": [spectrum_document(spectrum) for spectrum in spectra]}, "source")
+    parts: list[Any] = list(source) if isinstance(source, Iterable) else [source]
+    if parts and all(isinstance(part, Job) for part in parts):
+        return None, to_json({"jobs": [wait(job).id for job in parts]})
+    for part in parts:
+        if not isinstance(part, Spectrum):
+            cause = f"Cannot submit {type(source).__name__} that holds {type(part).__name__}."
+            raise InputError(cause, field="source", remedy="Give one path, a file's bytes, or Spectrum or Job records.")
+    return None, encoded({"spectra": [spectrum_document(spectrum) for spectrum in parts]}, "source")
 
 
 def spectrum_document(spectrum: Spectrum) -> Document:

@@ -69,10 +69,10 @@ class Client:
         """Queue one job for a file's path, its bytes, a Spectrum or several, and return at once.
 
         It is an inversion, unless `kind` is "fit" or `settings` are FitSettings. Submitting again with the same
-        `idempotency_key` returns the first job.
+        `idempotency_key` returns the first job. Given a Job or several, it waits for them and takes their spectra.
         """
         path = route_of(kind, settings, "inversion")
-        file_name, content = file_of(source)
+        file_name, content = file_of(source, self.wait)
         form = document_of(read_options, "read_options") | labels_of(name, project, tags, metadata)
         form["settings"] = encoded(document_of(settings, "settings"), "settings").decode()
         form["metadata"] = encoded(form.get("metadata", {}), "metadata").decode()

@@ -27,7 +27,7 @@ class Limits(BaseSettings):
     def max_request_bytes(self) -> int:
         return int(self.max_request_mb * 1_000_000)
 
-    def check(self, name: str, amount: int, what: str, *, field: str | None, remedy: str) -> None:
+    def check(self, name: str, amount: float, what: str, *, field: str | None, remedy: str) -> None:
         limit = getattr(self, name)
         if amount > limit:
             raise InputError(

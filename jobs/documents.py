@@ -17,6 +17,9 @@ Document = dict[str, Any]
 _PRINTABLE = r"^[^\x00-\x1f\x7f]*$"
 Text = Annotated[str, Field(max_length=255, pattern=_PRINTABLE)]
 Tag = Annotated[str, Field(min_length=1, max_length=100, pattern=_PRINTABLE)]
+JobIds = Annotated[
+    tuple[Tag, ...], Field(min_length=1, max_length=5000, description="The ids of inversions, or of fits, in order.")
+]
 _Integer = Annotated[int, Field(strict=True, ge=-(2**53), le=2**53)]
 _Number = Annotated[float, Field(strict=True)]
 _Value = Annotated[str, Field(max_length=2000)] | Annotated[bool, Field(strict=True)] | _Integer | _Number | None
@@ -55,7 +58,8 @@ class Environment:
 @dataclass(frozen=True, kw_only=True)
 class Provenance:
     """`settings` has every default resolved. `versions` are those that read the input, `workers` those that computed,
-    and `attempts` is the most that any part of the job needed. Each result holds the λ tried and chosen."""
+    and `attempts` is the most that any part of the job needed. `sources` are the jobs whose spectra were copied
+    as the input. Each result holds the λ tried and chosen."""
 
     input_sha256: str
     input_bytes: int
@@ -70,6 +74,7 @@ class Provenance:
     submitted_by: str
     token_name: str | None
     derived_from: str | None
+    sources: tuple[str, ...] = ()
     tags: tuple[str, ...]
     metadata: Document
     created_at: datetime

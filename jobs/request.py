@@ -12,7 +12,10 @@ from .environment import versions
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """`content` is kept byte for byte. `derived_from` is the id of the job that this one replays or builds on."""
+    """`content` is kept byte for byte. `derived_from` is the id of the job that this one replays or builds on.
+
+    A new request may give `sources`, the ids of jobs, whose spectra then become its content when it is submitted.
+    """
 
     kind: str
     settings: Options
@@ -21,6 +24,7 @@ class Request:
     labels: Labels = field(default_factory=Labels)
     file_name: str | None = None
     derived_from: str | None = None
+    sources: tuple[str, ...] = ()
     is_replay: bool = False
 
     def record(self) -> Document:
@@ -34,6 +38,7 @@ class Request:
             "seed": getattr(self.settings, "seed", None),
             "versions": versions(),
             "derived_from": self.derived_from,
+            "sources": list(self.sources),
             "tags": list(dict.fromkeys(self.labels.tags)),
             "metadata": self.labels.metadata,
         }

@@ -2,7 +2,7 @@
 
 import logging
 import uuid
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import sqlalchemy as sa
 
@@ -18,10 +18,11 @@ from .documents import Document, Replay
 from .kinds.kind import Plan
 from .registry import KINDS
 from .request import Request
+from .sources import copy_spectra, join_jobs
 
 log = logging.getLogger(__name__)
 
-_SAME_REQUEST = ("input_sha256", "settings", "read_options", "derived_from")
+_SAME_REQUEST = ("settings", "read_options", "derived_from")
 
 
 def submit(
@@ -35,6 +36,10 @@ def submit(
         if earlier := _earlier_job(connection, key, request.kind, record, project_id):
             return earlier, None
         _check_room(connection, caller, limits)
+    if request.sources and not request.derived_from:
+        joined = join_jobs(database, limits, caller, request.sources, "jobs")
+        request = replace(request, content=copy_spectra(joined, limits))
+        record = request.record()
     plan = KINDS[request.kind].kind.plan(request.settings, request.content, request.read_options, limits)
     queue: Queue = "quick" if plan.quick else "bulk"
     placement = {"owner_id": caller.user_id, "token_id": caller.token_id, "project_id": project_id}
@@ -96,9 +101,10 @@ def _earlier_job(
     connection: sa.Connection, key: str | None, kind: str, record: Document, project_id: int
 ) -> StoredJob | None:
     job = jobs.job_by_key(connection, key) if key else None
+    same_input = "sources" if record["sources"] else "input_sha256"
     if job and not (
         (job.kind, job.project_id) == (kind, project_id)
-        and all(_agree(job.request[name], record[name]) for name in _SAME_REQUEST)
+        and all(_agree(job.request.get(name), record[name]) for name in (same_input, *_SAME_REQUEST))
     ):
         cause = "This Idempotency-Key was used for a different request."
         raise InputError(cause, field="Idempotency-Key", remedy="Give each new request a new key.")

@@ -59,4 +59,5 @@ def request_of(job: StoredJob, content: bytes) -> Request:
         labels=labels_of(job),
         file_name=job.request["file_name"],
         derived_from=job.id,
+        sources=tuple(job.request.get("sources", ())),
     )

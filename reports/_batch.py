@@ -1,6 +1,6 @@
 """A job's results as tables and figures see them: streamed afresh for each pass, so that memory stays flat."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic, TypeVar
@@ -89,3 +89,9 @@ def peaks(item: Document) -> Sequence[Document]:
 
 def metadata(item: Document) -> Document:
     return item.get("metadata") or {}
+
+
+def unused_name(name: str, origin: str, taken: Container[str]) -> str:
+    while name in taken:
+        name = f"{name} ({origin})"
+    return name

@@ -51,11 +51,12 @@ def export_job(
 ) -> Export:
     """The file that `options` asks for, from the parsed JSON of a job and of its result items.
 
-    `items` is called once for each pass, and yields only the one item if `options.index` is set. `input_file` is called
-    for a zip alone.
+    `items` is called once for each pass, and `input_file` for a zip alone.
     """
     kind = KINDS.get(job["kind"], OTHER_KIND)
-    batch = Batch(job, items, options, kind.record)
+    batch = Batch(
+        job, lambda: (item for item in items() if options.index in (None, item["index"])), options, kind.record
+    )
     if options.index is not None and not batch.survey.count:
         cause = f"The job has no result with index {options.index}."
         raise InputError(cause, field="index", remedy="Results are counted from 0.")

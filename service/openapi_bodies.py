@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from pydantic import Field, WithJsonSchema, create_model
 
 from drtlab.core._base.options import Options
-from drtlab.jobs.documents import Document, Labels
+from drtlab.jobs.documents import Document, JobIds, Labels
 from drtlab.jobs.registry import KINDS
 
 _File = Annotated[bytes, WithJsonSchema({"type": "string", "format": "binary"})]
@@ -22,6 +22,12 @@ class SpectrumBody(Options):
     z_imag: list[float] = Field(examples=[[-1.09, -5.21, -20.89, -25.67, -7.1, -1.47]])
     unit: Literal["Ω", "Ω·cm²"] = "Ω"
     metadata: Document = Field(default_factory=dict)
+
+
+class FromJobs(Labels):
+    """The new job takes a copy of the spectra of these jobs, which must have ended."""
+
+    jobs: JobIds
 
 
 class FileForm(Options):
@@ -50,14 +56,15 @@ else:
 
 
 def file_bodies(settings: type[Options]) -> dict[str, Any]:
-    optional: Any = settings | None
-    spectra = create_model(
-        f"SpectraWith{settings.__name__}",
-        __base__=Labels,
-        spectra=(list[SpectrumBody], Field(min_length=1)),
-        settings=(optional, Field(None, examples=[{}])),
-    )
-    return {"multipart/form-data": FileForm, "application/octet-stream": _File, "application/json": spectra}
+    given: Any = (settings | None, Field(None, examples=[{}]))
+    spectra = (list[SpectrumBody], Field(min_length=1))
+    with_spectra = create_model(f"SpectraWith{settings.__name__}", __base__=Labels, spectra=spectra, settings=given)
+    with_jobs = create_model(f"JobsWith{settings.__name__}", __base__=FromJobs, settings=given)
+    return {
+        "multipart/form-data": FileForm,
+        "application/octet-stream": _File,
+        "application/json": with_spectra | with_jobs,
+    }
 
 
 def settings_body(settings: type[Options]) -> dict[str, Any]:

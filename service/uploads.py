@@ -12,10 +12,11 @@ from drtlab.jobs.documents import Document, Labels, number_or_text
 from drtlab.jobs.registry import KINDS
 from drtlab.jobs.request import Request
 
+from .openapi_bodies import FromJobs
 from .parameters import as_object, flat_values, json_body, json_object, parse_json, take
 from .waiting import Wait
 
-_ENVELOPE_KEYS = ("spectra", "settings", *Labels.model_fields)
+_ENVELOPE_KEYS = ("settings", *Labels.model_fields)
 _JSON_START = re.compile(rb"[\xef\xbb\xbf\xff\xfe\0\s]*\{")
 
 
@@ -35,6 +36,7 @@ def file_request(kind: str) -> tuple[Request, Wait]:
         settings |= json_object(values.pop("settings"), "settings")
     labels = _labels(values, envelope)
     refuse_unknown(values, [name for part in (model, ReadOptions, Wait) for name in part.model_fields])
+    sources = FromJobs(jobs=envelope["jobs"]).jobs if "jobs" in envelope else ()
     if file_name:
         file_name = Labels(name=file_name).name
     job_request = Request(
@@ -43,7 +45,8 @@ def file_request(kind: str) -> tuple[Request, Wait]:
         content=content,
         read_options=ReadOptions.model_validate(take(values, ReadOptions)),
         labels=labels,
-        file_name=file_name or labels.name,
+        file_name=None if sources else file_name or labels.name,
+        sources=tuple(dict.fromkeys(sources)),
     )
     return job_request, Wait.model_validate(values)
 
@@ -71,14 +74,18 @@ def _one_file() -> tuple[bytes, str | None]:
 
 
 def _envelope(content: bytes) -> Document:
-    """What stands beside the spectra of a JSON body. Its faults of syntax are for the reader to name."""
+    """All of a JSON body but its spectra. Its faults of syntax are for the reader to name."""
     document = None
     if _JSON_START.match(content):
         with suppress(ValueError, RecursionError):
             document = parse_json(content)
-    if not isinstance(document, dict) or "spectra" not in document:
+    if not isinstance(document, dict):
         return {}
-    refuse_unknown(document, _ENVELOPE_KEYS)
+    # What `--json` prints is a file of spectra, although it lists jobs beside its items.
+    source = "spectra" if "spectra" in document or "items" in document else "jobs"
+    if source not in document:
+        return {}
+    refuse_unknown(document, (source, *_ENVELOPE_KEYS))
     return {key: value for key, value in document.items() if key != "spectra"}
 
 

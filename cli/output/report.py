@@ -204,9 +204,6 @@ def export_here(
     """The file that a server would give."""
     from drtlab.reports._export import export_job
 
-    def wanted() -> Iterator[Document]:
-        return (item for item in items() if options.index in (None, item["index"]))
-
-    export = export_job(job, wanted, options, None if content is None else lambda: content)
+    export = export_job(job, items, options, None if content is None else lambda: content)
     with export.content as file:
         return Export(file_name=export.file_name, content=file.read())

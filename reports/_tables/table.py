@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from drtlab.core._base.records import to_json
 
-from .._batch import Batch, Document, Record, metadata, number
+from .._batch import Batch, Document, Record, metadata, number, unused_name
 from .._units import derived_units
 
 Cell = str | float | int | bool | None
@@ -50,7 +50,7 @@ def summary_table(batch: Batch[Record], columns: Cells[Record], counter: str = "
     header = [counter, "Status", *headers, "Error", *labels, *more]
     for origin, names in (("file", keys), ("job", metadata(batch.job))):
         for name in names:
-            header.append(_unused(name, origin, header))
+            header.append(unused_name(name, origin, header))
     yield header
     for item in batch.items():
         record, facts = batch.read(item), metadata(item)
@@ -94,12 +94,6 @@ def per_unit(columns: Mapping[str, Value], units: Sequence[str]) -> Iterator[tup
 
 def _is_in(unit: str | None, record: object) -> bool:
     return unit is None or unit == getattr(record, "unit", "Ω")
-
-
-def _unused(name: str, origin: str, taken: Sequence[str]) -> str:
-    while name in taken:
-        name = f"{name} ({origin})"
-    return name
 
 
 def _as_cell(value: object) -> Cell:

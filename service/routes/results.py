@@ -2,7 +2,8 @@
 
 import io
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import IO
 
 import orjson
@@ -10,8 +11,10 @@ from flask import Response, send_file
 from pydantic import Field
 
 from drtlab.core._base.records import to_json
-from drtlab.jobs.documents import Document, Tag
+from drtlab.jobs.documents import Tag
+from drtlab.jobs.sources import read_items
 from drtlab.jobs.views import describe
+from drtlab.reports._batch import Document
 from drtlab.reports._names import safe_name
 from drtlab.reports._options import ExportOptions
 from drtlab.store import jobs, results
@@ -56,37 +59,36 @@ def list_results(job: StoredJob, query: ResultQuery) -> Response:
 def get_input(job: StoredJob) -> Response:
     """The bytes that were posted, unchanged"""
     name = "".join(safe_name(job.request["file_name"], f"input-{job.id}"))
-    return download(io.BytesIO(_input(job)), "application/octet-stream", name)
+    return _download(io.BytesIO(read_input(job)), "application/octet-stream", name)
 
 
 @routes.add("GET", "/jobs/{id}/export", {200: ["*/*"]})
 def export_results(job: StoredJob, query: ExportOptions) -> Response:
     """A job's results as a table, a figure or an archive"""
-    from drtlab.reports._export import export_job
-
-    database = services().database
     if not job.ended:
         raise Conflict("The job has not ended yet.", remedy="Wait for it, as with ?wait=60 on the job.")
     if not job.result_count:
         raise Conflict(f"The job has no results: its status is {job.status}.")
+    items = partial(read_items, services().database, job, query.index)
+    return export_response(orjson.loads(to_json(describe(job))), items, query, partial(read_input, job))
 
-    def items() -> Iterable[Document]:
-        if query.index is None:
-            return map(orjson.loads, results.stream_results(database, job.number))
-        with database.read() as connection:
-            return [orjson.loads(results.read_result(connection, job.number, query.index))]
+
+def export_response(
+    job: Document, items: Callable[[], Iterable[Document]], options: ExportOptions, content: Callable[[], bytes] | None
+) -> Response:
+    from drtlab.reports._export import export_job
 
     with exporting:
-        export = export_job(orjson.loads(to_json(describe(job))), items, query, lambda: _input(job))
-    return download(export.content, export.media_type, export.file_name)
+        export = export_job(job, items, options, content)
+    return _download(export.content, export.media_type, export.file_name)
 
 
-def _input(job: StoredJob) -> bytes:
+def read_input(job: StoredJob) -> bytes:
     with services().database.read() as connection:
         return jobs.read_input(connection, job.number)
 
 
-def download(content: IO[bytes], media_type: str, name: str) -> Response:
+def _download(content: IO[bytes], media_type: str, name: str) -> Response:
     response = send_file(content, as_attachment=True, download_name=name, conditional=False)
     response.content_type = media_type
     return response

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import orjson
 from flask import Response, request
 from pydantic import Field
 
@@ -15,9 +14,9 @@ from drtlab.formats._options import ReadOptions
 from drtlab.jobs.documents import Document, Labels
 from drtlab.jobs.registry import KINDS
 from drtlab.jobs.request import Request
+from drtlab.jobs.sources import read_items
 from drtlab.jobs.submission import submit
 from drtlab.jobs.views import labels_of, request_of
-from drtlab.store import jobs, results
 from drtlab.store.credentials import Caller
 from drtlab.store.errors import Conflict, NotFound
 from drtlab.store.jobs import StoredJob
@@ -27,6 +26,7 @@ from ..openapi_bodies import file_bodies, settings_body
 from ..routing import PREFIX, Routes
 from ..uploads import file_request, settings_and_labels
 from ..waiting import AwaitedJob, Wait, job_response, wait_for
+from .results import read_input
 
 routes = Routes()
 
@@ -74,11 +74,6 @@ for _name in KINDS:
     _add_route(_name)
 
 
-def _again(job: StoredJob) -> Request:
-    with services().database.read() as connection:
-        return request_of(job, jobs.read_input(connection, job.number))
-
-
 @routes.add("POST", "/jobs/{id}/replay", ACCEPTED, "user")
 def replay_job(caller: Caller, job: StoredJob, query: Wait) -> Response:
     """Run a job again from its stored input and settings
@@ -87,7 +82,7 @@ def replay_job(caller: Caller, job: StoredJob, query: Wait) -> Response:
     """
     if not job.ended:
         raise Conflict("The job has not ended yet.", remedy="Replay it once it has.")
-    return _accept(caller, replace(_again(job), is_replay=True), query)
+    return _accept(caller, replace(request_of(job, read_input(job)), is_replay=True), query)
 
 
 class Rerun(Options):
@@ -98,7 +93,7 @@ class Rerun(Options):
 @routes.add("POST", "/jobs/{id}/rerun", ACCEPTED, "user")
 def rerun_job(caller: Caller, job: StoredJob, query: Wait, body: Rerun) -> Response:
     """Make a new job from a job's input, with other settings"""
-    entry, old = KINDS[job.kind], _again(job)
+    entry, old = KINDS[job.kind], request_of(job, read_input(job))
     new = replace(
         old,
         settings=entry.settings.model_validate(body.settings),
@@ -135,9 +130,7 @@ def study_result(caller: Caller, job: StoredJob, index: int) -> Response:
 def _inversion_result(job: StoredJob, index: int) -> Result:
     if job.kind != "inversion":
         raise Conflict(f"A study starts from an inversion, and this job's kind is {job.kind}.")
-    with services().database.read() as connection:
-        document = results.read_result(connection, job.number, index)
-    item = orjson.loads(document)
+    (item,) = read_items(services().database, job, index)
     if item["error"]:
         raise NotFound(f"Spectrum {index} has no result: {item['error']}", field="index")
     return from_document(Result, item)

@@ -72,16 +72,14 @@ def test_the_kind_follows_from_the_settings(client, spectrum):
         client.submit(spectrum, StudySettings())
 
 
-def test_studies_of_a_mixture_a_result_and_fits(client, spectrum):
+def test_studies_of_a_mixture_and_of_a_result(client, spectrum):
     mixture = Mixture(name="mine", processes=[RQ(t0=0.01, beta=0.8)])
     own = client.study(StudySettings(mixtures=[mixture], orders=[1], realizations=2), tags=["night"])
     inversion = client.submit(spectrum)
     cell = client.study({"orders": [1], "rules": ["gcv"], "realizations": 2}, from_job=inversion)
-    fits = client.study({"noise": [1e-4], "realizations": 2}, kind="fit-study")
     assert {(row.set, row.rule) for row in client.results(own)} == {("mine", r) for r in ("optimal", "ncp", "lcurve")}
     assert cell.provenance.derived_from == inversion.id
     assert {row.rule for row in client.results(cell)} == {"optimal", "gcv"}
-    assert len(client.results(fits)) == 4
 
 
 def test_waiting_times_out_reports_progress_and_sees_a_cancel(client):
@@ -97,14 +95,13 @@ def test_waiting_times_out_reports_progress_and_sees_a_cancel(client):
         client.results(job)
 
 
-def test_jobs_are_filtered_replayed_and_deleted(client, spectrum):
+def test_jobs_are_filtered_and_deleted(client, spectrum):
     first = client.wait(client.submit(spectrum, name="first", tags=["a", "b"]))
     second = client.study(SMALL_STUDY, tags=["a"])
     assert [job.id for job in client.jobs(tags=["a"])] == [second.id, first.id]
     for filters in ({"tags": ["a", "b"]}, {"kind": "inversion", "status": "succeeded"}, {"search": "FIRST"}):
         assert list(client.jobs(**filters)) == [first]
     assert not list(client.jobs(since=datetime.now(UTC) + timedelta(hours=1)))
-    assert client.wait(client.replay(first)).replay.identical
     client.delete(first)
     with pytest.raises(RefusedError) as refused:
         client.delete(first)

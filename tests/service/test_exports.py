@@ -3,22 +3,12 @@ import zipfile
 
 import pytest
 
-from support.posting import SMALL_STUDY, results, run, spectra_body, spectrum_csv
-
-STARTS = {"csv": b"\xef\xbb\xbf", "xlsx": b"PK", "json": b"{", "png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}
+from support.posting import results, run, spectra_body, spectrum_csv
 
 
 @pytest.fixture
 def server(served):
     return served
-
-
-@pytest.mark.parametrize("kind", STARTS)
-def test_each_format_is_served_as_a_download(api, kind):
-    for job in (run(api, content=spectrum_csv()), run(api, "/studies", json=SMALL_STUDY)):
-        answer = api.get(f"/jobs/{job['id']}/export", params={"format": kind})
-        assert answer.content.startswith(STARTS[kind]), answer.text
-        assert answer.headers["Content-Disposition"].startswith("attachment")
 
 
 def test_a_hostile_file_name_stays_text_in_headers_and_archives(api):

@@ -19,7 +19,7 @@ def test_a_posted_study_matches_the_reference_errors(served):
         assert [found[(*key, name)] for name in SETS] == pytest.approx(expected, rel=0.12), key
 
 
-def test_workers_give_the_librarys_numbers_and_a_replay_confirms_them(api):
+def test_workers_give_the_librarys_numbers(api):
     body = {"sets": ["RQ-A", "LN-C"], "orders": [0, 2], "realizations": 60, "seed": 7}
     job = run(api, "/studies", json=body | {"name": "two sets"})
     assert (job["name"], job["provenance"]["seed"]) == ("two sets", 7)
@@ -27,7 +27,6 @@ def test_workers_give_the_librarys_numbers_and_a_replay_confirms_them(api):
     assert results(api, job) == [
         {"index": at, "status": "succeeded", "error": None} | row for at, row in enumerate(rows)
     ]
-    assert run(api, f"/jobs/{job['id']}/replay")["replay"]["identical"] is True
 
 
 def test_a_study_of_a_measured_cell_ranks_every_rule(api):

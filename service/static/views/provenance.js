@@ -7,6 +7,7 @@ import { anything, count, number, time } from "../app/format.js";
 import { facts, fold } from "../app/widgets.js";
 
 const entries = (object) => Object.entries(object ?? {}).map(([name, value]) => [name, anything(value)]);
+const jobLink = (id, text = id) => h("a", { href: jobAddress(id) }, text);
 
 function section(title, pairs) {
   return pairs.length > 0 && h("section", h("h3", title), facts(pairs));
@@ -31,7 +32,8 @@ export function provenanceFold(job, result) {
     ...entries(from.read_options),
     ["Size", count(from.input_bytes, "byte")],
     ["SHA-256", h("code", from.input_sha256)],
-    from.derived_from && ["Derived from", h("a", { href: jobAddress(from.derived_from) }, from.derived_from)],
+    from.derived_from && ["Derived from", jobLink(from.derived_from)],
+    ...from.sources.map((id) => ["Spectra from", jobLink(id)]),
   ];
   const run = [
     ["Job", h("code", job.id)],
@@ -73,7 +75,7 @@ export function replayNotice({ replay }) {
   );
   return h(
     `p.notice${level}`,
-    ["A replay of ", h("a", { href: jobAddress(replay.of) }, "an earlier job"), ". ", h("strong", finding)],
+    ["A replay of ", jobLink(replay.of, "an earlier job"), ". ", h("strong", finding)],
     changes.length > 0 && ` Versions that changed: ${changes.join(", ")}.`,
   );
 }

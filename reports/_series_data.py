@@ -1,0 +1,124 @@
+"""A series as the data that a plot needs: every DRT on one grid, and each peak followed along them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from drtlab.core._base.findings import Level, Reason
+from drtlab.core._base.records import Vector, from_document
+from drtlab.core._inversion.result import Result
+
+from ._batch import Batch, Document, peaks, succeeded
+from ._joined import Joined
+from ._options import ExportOptions
+from ._series import Track
+
+_MOST_OVERLAID = 30
+# The longer a series, the coarser its common grid, so that the answer stays at a few megabytes.
+_GAMMA_VALUES, _FEWEST_NODES, _MOST_NODES = 300_000, 120, 400
+_SIGNIFICANT_DIGITS = 5
+_IMPEDANCE = ("frequency", "z_real", "z_imag", "fit_real", "fit_imag")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SeriesImpedance:
+    """Data and fit at the points that were not excluded, by ascending frequency."""
+
+    frequency: Vector
+    z_real: Vector
+    z_imag: Vector
+    fit_real: Vector
+    fit_imag: Vector
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SeriesSpectrum:
+    """Item `index` of `job`. One that failed has its `error` and no numbers, and one of a fit has no `verdict`.
+
+    `metadata` joins the file's and the caller's. `position` is its entry `along` if that is a quantity, and else the
+    spectrum's number. `gamma` is on the series' `tau`, and null past the spectrum's own grid. At most 30 spectra,
+    evenly spread, have `impedance`. `reason` is the gravest behind a verdict that is not good.
+    """
+
+    job: str
+    index: int
+    error: str | None
+    metadata: dict[str, Any]
+    position: float | None
+    verdict: Level | None = None
+    reason: Reason | None = None
+    unit: str | None = None
+    r0: float | None = None
+    r_pol: float | None = None
+    misfit: float | None = None
+    peak_count: int | None = None
+    window: tuple[float, float] | None = None
+    gamma: Vector | None = None
+    impedance: SeriesImpedance | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Series:
+    """Curves are rounded, for plotting. The tracks' `spectra` index `spectra`, and run in the order of `position`."""
+
+    kind: str
+    along_is_quantity: bool
+    tau: Vector
+    spectra: list[SeriesSpectrum]
+    tracks: list[Track]
+
+
+def series_of(joined: Joined, along: str | None) -> Series:
+    from ._positions import positions_of, tracks_of  # loads Matplotlib
+
+    kind, items = joined.as_job()["kind"], [_slim(item) for item in joined.items()]
+    batch = Batch({}, lambda: items, ExportOptions(along=along), Result)
+    positions = positions_of(batch)
+    overlaid = set(positions.spread(_MOST_OVERLAID).tolist())
+    tau = _common_grid([item["tau"] for item in items if succeeded(item)])
+    spectra = []
+    for item, position in zip(items, positions.values.tolist(), strict=True):
+        numbers: dict[str, Any] = {}
+        if succeeded(item):
+            gamma = np.interp(np.log(tau), np.log(item["tau"]), item["gamma"], np.nan, np.nan)
+            numbers = {name: item[name] for name in ("verdict", "reason", "unit", "r0", "r_pol", "misfit", "window")}
+            numbers |= {"peak_count": len(item["peaks"]), "gamma": _rounded(gamma)}
+        if item["index"] in overlaid:
+            numbers["impedance"] = _impedance(*joined.read(item["job"], item["index_in_job"]))
+        about = {"job": item["job"], "index": item["index_in_job"], "error": item["error"], "position": position}
+        spectra.append(SeriesSpectrum(**about, metadata=item["metadata"], **numbers))
+    tracks = tracks_of(batch, positions)
+    return Series(kind=kind, along_is_quantity=positions.is_quantity, tau=tau, spectra=spectra, tracks=tracks)
+
+
+def _slim(item: Document) -> Document:
+    """What a series needs of an item, small enough to hold thousands."""
+    kept = ("index", "job", "index_in_job", "status", "error", "metadata", "unit", "r0", "r_pol", "misfit", "window")
+    slim = {name: item[name] for name in kept if name in item}
+    if succeeded(item):
+        slim |= {name: np.array(item[name], dtype=float) for name in ("tau", "gamma")}
+        verdict = item.get("verdict", {})
+        grave = (each for each in verdict.get("reasons", ()) if each["level"] == verdict["level"] != "good")
+        slim |= {"peaks": peaks(item), "verdict": verdict.get("level")}
+        slim["reason"] = next((from_document(Reason, each) for each in grave), None)
+    return slim
+
+
+def _common_grid(grids: Sequence[Vector]) -> Vector:
+    if not grids:
+        return np.empty(0)
+    nodes = min(max(_GAMMA_VALUES // len(grids), _FEWEST_NODES), _MOST_NODES)
+    return np.geomspace(min(grid[0] for grid in grids), max(grid[-1] for grid in grids), nodes)
+
+
+def _rounded(values: Vector) -> Vector:
+    largest = np.max(np.abs(values), where=np.isfinite(values), initial=0) or 1
+    return np.round(values, _SIGNIFICANT_DIGITS - 1 - int(np.floor(np.log10(largest))))
+
+
+def _impedance(item: Document) -> SeriesImpedance:
+    order = np.argsort(item["frequency"], kind="stable")
+    order = order[~np.isin(order, item["excluded"])]
+    return SeriesImpedance(**{name: np.array(item[name], dtype=float)[order] for name in _IMPEDANCE})
