@@ -36,7 +36,7 @@ def submit(
         if earlier := _earlier_job(connection, key, request.kind, record, project_id):
             return earlier, None
         _check_room(connection, caller, limits)
-    if request.sources and not request.derived_from:
+    if request.sources and not request.derived_from:  # a replay or rerun brings its copy
         joined = join_jobs(database, limits, caller, request.sources, "jobs")
         request = replace(request, content=copy_spectra(joined, limits))
         record = request.record()

@@ -81,6 +81,15 @@ def test_a_job_is_run_again_with_other_settings_replayed_and_deleted(page, api):
     assert api.get(f"/jobs/{replay['id']}").status_code == 404
 
 
+def test_a_job_made_from_another_leads_to_it(page, api):
+    source = run(api, content=spectrum_csv())
+    job = run(api, json={"jobs": [source["id"]]})
+    open_job(page, job)
+    unfold(page, "Provenance")
+    page.get_by_role("link", name=source["id"]).click()
+    assert shown_job(page, api, after=job)["id"] == source["id"]
+
+
 def test_the_verdicts_advice_leads_to_its_setting(page, api):
     first = run(api, json=exact_spectra(lambda s: 10 + 50 / (1 + (s * 1e-3) ** 0.9) - 20 / (1 + s**0.9)))
     open_job(page, first)
