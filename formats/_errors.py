@@ -1,5 +1,8 @@
 """The error that a file which cannot be read raises, and the limits that keep reading bounded."""
 
+from collections.abc import Sequence
+from typing import Self
+
 from drtlab.core._base.errors import InputError
 
 MAX_LINES = 3_000_000
@@ -7,14 +10,23 @@ MAX_POINTS = 3_000_000
 MAX_LINE_LENGTH = 200_000
 MAX_COLUMNS = 2_000
 MAX_SPECTRA = 20_000
+MAX_MEMBERS = 20_000
 
 
 class FormatError(InputError):
     """A file that gives no spectrum. Where a reading option would settle it, `field` names that option."""
 
+    def within(self, part: str) -> Self:
+        """The same error, of a sheet, a variable or a file in an archive."""
+        return type(self)(f"{part}: {self.cause}", field=self.field, remedy=self.remedy)
+
 
 class NoSpectrumError(FormatError):
     """Nothing in a text or sheet was taken for a spectrum, as opposed to a spectrum that has a fault."""
+
+
+class LimitError(FormatError):
+    """A file that is too large to read. It ends the reading of a whole archive or workbook, not of one part."""
 
 
 def no_impedance(technique: str | None = None) -> FormatError:
@@ -25,7 +37,14 @@ def no_impedance(technique: str | None = None) -> FormatError:
 
 
 def too_large(limit: int, things: str) -> FormatError:
-    return FormatError(f"The file holds more than {limit:,} {things}.", remedy="Split it into smaller files.")
+    return LimitError(f"The file holds more than {limit:,} {things}.", remedy="Split it into smaller files.")
+
+
+def check_size(spectra: int, points: int) -> None:
+    if points > MAX_POINTS:
+        raise too_large(MAX_POINTS, "points")
+    if spectra > MAX_SPECTRA:
+        raise too_large(MAX_SPECTRA, "spectra")
 
 
 def printable(text: str, length: int = 200) -> str:
@@ -35,3 +54,8 @@ def printable(text: str, length: int = 200) -> str:
 
 def quoted(text: str) -> str:
     return f"“{printable(text, 60)}”"
+
+
+def listed(items: Sequence[str], most: int = 5) -> str:
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more

@@ -10,11 +10,10 @@ import numpy as np
 from drtlab.core._base.errors import InputError
 from drtlab.core._base.spectrum import Spectrum
 
-from ._errors import MAX_SPECTRA, FormatError, too_large
+from ._errors import MAX_SPECTRA, FormatError, LimitError, quoted, too_large
 from ._interpretation.spectra import spectra_of
 from ._options import ReadOptions
-from ._readers.other_files import refusal
-from ._registry import READERS, Reader
+from ._registry import reader_of, tables_of
 from ._source import Source
 
 
@@ -45,13 +44,11 @@ def read_file(data: bytes, options: ReadOptions | None = None) -> Reading:
     if not data or data.isspace():
         raise FormatError("The file is empty.")
     source = Source(data, options or ReadOptions())
-    name = next((name for name, reader in READERS.items() if reader.recognizes(source)), None)
-    if name is None:
-        raise refusal(source)
+    name = reader_of(source)
     sweeps: list[Spectrum | InputError] = []
     # A file may hold any number. Those that overflow are reported with their place, and need no warning as well.
     with np.errstate(all="ignore"):
-        for sweep in _sweeps(READERS[name], source):
+        for sweep in _sweeps(source, name):
             sweeps.append(sweep)
             if len(sweeps) > MAX_SPECTRA:
                 raise too_large(MAX_SPECTRA, "spectra")
@@ -61,27 +58,22 @@ def read_file(data: bytes, options: ReadOptions | None = None) -> Reading:
     return Reading(reader=name, sweeps=tuple(sweeps))
 
 
-def _sweeps(reader: Reader, source: Source) -> Iterator[Spectrum | InputError]:
-    for table in reader.read(source):
+def _sweeps(source: Source, name: str) -> Iterator[Spectrum | InputError]:
+    for table in tables_of(source, name):
         if isinstance(table, FormatError):
             yield table
             continue
-        if source.options.columns and not reader.has_columns:
-            table = table.described({}, ["The option columns has no effect on this format."])
         try:
             for sweep in spectra_of(table, source.options):
-                yield (
-                    _with_encoding_note(sweep, source) if isinstance(sweep, Spectrum) and reader.has_columns else sweep
-                )
+                yield _from(table.origin, sweep) if isinstance(sweep, FormatError) else sweep
+        except LimitError:
+            raise
         except FormatError as error:
-            yield error
+            yield _from(table.origin, error)
 
 
-def _with_encoding_note(spectrum: Spectrum, source: Source) -> Spectrum:
-    """A wrong guess of the code page can spoil a label, though never a number."""
-    if str(spectrum.metadata.get("label")).isascii() or "sheet" in spectrum.metadata or source.stated_encoding:
-        return spectrum
-    return _noted(spectrum, f"The text was read as {source.encoding}. If the label looks wrong, set encoding.")
+def _from(origin: str | None, error: FormatError) -> FormatError:
+    return error.within(f"File {quoted(origin)}") if origin else error
 
 
 def _noted(spectrum: Spectrum, *notes: str) -> Spectrum:

@@ -7,13 +7,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from ._errors import MAX_LINE_LENGTH, MAX_LINES, FormatError, quoted, too_large
+from ._errors import MAX_LINE_LENGTH, MAX_LINES, MAX_MEMBERS, FormatError, LimitError, quoted, too_large
 from ._options import ReadOptions
 
 Line = tuple[int, str]
 """A line's number, from 1, and its text with the line end."""
 
 _HEAD_BYTES = 32_768
+_MAX_UNPACKED = 200_000_000
+# Numbers pack about 5 to 1. So that a small file cannot cause much work, none may unpack 50 to 1.
+_MAX_RATIO = 50
+_ALWAYS_UNPACKED = 16_000_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
@@ -31,10 +35,41 @@ _OHM_AS_UNIT = re.compile(
 )
 
 
+class Allowance:
+    """What a file may still unpack to, with all the archives and workbooks within it."""
+
+    def __init__(self, packed_size: int) -> None:
+        self._limit = self._bytes = min(_MAX_UNPACKED, _ALWAYS_UNPACKED + _MAX_RATIO * packed_size)
+        self._members = MAX_MEMBERS
+
+    def spend(self, size: int, members: int) -> None:
+        self._bytes -= size
+        self._members -= members
+        if self._members < 0:
+            raise too_large(MAX_MEMBERS, "packed files or variables")
+        if self._bytes < 0:
+            cause = f"The file unpacks to more than {self._limit / 1e6:.0f} MB, the limit for a file of its size."
+            raise LimitError(cause, remedy="Unpack or split it, or save only the spectra.")
+
+
 @dataclass(frozen=True)
 class Source:
+    """`archive` is the file in which this one was packed, if any."""
+
     data: bytes
     options: ReadOptions
+    archive: "Source | None" = None
+
+    @property
+    def depth(self) -> int:
+        return self.archive.depth + 1 if self.archive else 0
+
+    @cached_property
+    def allowance(self) -> Allowance:
+        return self.archive.allowance if self.archive else Allowance(len(self.data))
+
+    def member(self, data: bytes) -> "Source":
+        return Source(data, self.options, self)
 
     @cached_property
     def stated_encoding(self) -> str | None:

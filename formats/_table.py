@@ -13,11 +13,14 @@ POLAR = ("frequency", "modulus", "phase")
 # Columns that describe a sweep. The numeric roles are named as the metadata that they give.
 CONDITIONS = ("elapsed_s", "cycle", "potential_v", "temperature_c")
 TEXTS = ("spectrum", "label", "time")
+# What a name says of a quantity that gives no impedance, such as S21 or a conductivity.
+OTHER_QUANTITY = "other"
 
 
 @dataclass(frozen=True)
 class Column:
-    """`unit` is as written. `negated` says that the name has a minus sign, `weak` that it could mean something else."""
+    """`unit` is as written. `negated` says that the name has a minus sign, `weak` that it could mean something else.
+    `named_as` is the role that the name says, where the user chose another."""
 
     role: str
     name: str
@@ -25,6 +28,11 @@ class Column:
     negated: bool = False
     weak: bool = False
     index: int = 0
+    named_as: str | None = None
+
+
+Layout = dict[str, Column]
+"""The columns of one spectrum by role. The first three are the frequency and the pair that gives the impedance."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +41,10 @@ class Conventions:
 
     # Signs are as the names say, and units that are not stated are Hz, Ω and degrees.
     standard: bool = False
+    # Units that are not stated are Hz, Ω and degrees, but the sign is open.
+    base_units: bool = False
+    # No program is known to have written the table, so any column of numbers may have been meant to be read.
+    anonymous: bool = False
     # Rows with no frequency or no impedance are DC records, whatever else they hold.
     dc_rows: bool = False
     # Only the stretch between the highest and the lowest frequency is the sweep.
@@ -42,12 +54,18 @@ class Conventions:
     assumed_unit: str = "Ω"
 
 
+ANONYMOUS = Conventions(anonymous=True)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Table:
     """`columns`, `values` and `texts` are keyed by role. A cell that is no number is NaN, and may have its text in
-    `spelled` under its row and column index. `row_name` and `row_numbers` say how a message points at a row."""
+    `spelled` under its row and column index. `row_name` and `row_numbers` say how a message points at a row.
 
-    columns: Mapping[str, Column]
+    Where the file itself divides the rows into spectra, `parts` has the count of rows and the metadata of each.
+    `empty_capacitance`, in F, comes from the sample's dimensions. `origin` is the file's path in an archive."""
+
+    columns: Layout
     values: Mapping[str, Vector]
     conventions: Conventions
     texts: Mapping[str, Sequence[str]] = field(default_factory=dict)
@@ -56,10 +74,14 @@ class Table:
     row_numbers: Sequence[int] | None = None
     metadata: Metadata = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    parts: Sequence[tuple[int, Metadata]] = ()
+    empty_capacitance: float | None = None
+    origin: str | None = None
 
     @property
     def roles(self) -> tuple[str, str, str]:
-        return CARTESIAN if "real" in self.columns else POLAR
+        frequency, first, second, *_ = self.columns
+        return frequency, first, second
 
     def described(self, metadata: Metadata, notes: Sequence[str] = ()) -> "Table":
         return replace(self, metadata=metadata | self.metadata, notes=(*self.notes, *notes))
@@ -79,8 +101,9 @@ def standard_table(
 ) -> Table:
     """The table of a format with fixed columns in Hz, Ω and degrees. `negated` says that it stores −Im Z."""
     units = {"frequency": "Hz", "real": "Ω", "imag": "Ω", "modulus": "Ω", "phase": "deg"}
+    roles = (*(CARTESIAN if "real" in values else POLAR), *values)
     return Table(
-        columns={role: Column(role, role, units.get(role), negated and role == "imag") for role in values},
+        columns={role: Column(role, role, units.get(role), negated and role == "imag") for role in roles},
         values=values,
         conventions=conventions or Conventions(standard=True),
         metadata=metadata or {},

@@ -55,6 +55,23 @@ def looks_negated(frequency: Vector, impedance: ComplexVector) -> bool | None:
     return None
 
 
+def has_negative_resistance(frequency: Vector, impedance: ComplexVector) -> bool:
+    """Whether Re Z is clearly negative below the highest frequencies, at which leads and instruments can make it so."""
+    negative = impedance.real < -0.3 * np.abs(impedance)
+    if np.count_nonzero(negative) < 2:
+        return False
+    return bool(np.count_nonzero(negative & (frequency <= np.quantile(frequency, 2 / 3))) > 1)
+
+
+def may_hide_negative_resistance(frequency: Vector, impedance: ComplexVector) -> bool:
+    """Whether a capacitive arc runs towards smaller Re Z: a negative resistance behind a larger series resistance."""
+    _, z = _usable(frequency, impedance)
+    if len(z) < FEWEST_POINTS:
+        return False
+    growth = (z.real[:-1] - z.real[1:])[z.imag[:-1] < 0].sum()
+    return bool(np.mean(z.imag[: len(z) // 2] < 0) > 0.8 and growth < -0.5 * np.abs(z.imag).max())
+
+
 def _usable(frequency: Vector, impedance: ComplexVector) -> tuple[Vector, ComplexVector]:
     size = np.abs(impedance)
     rows = np.flatnonzero((frequency > 1e-30) & (frequency < 1e30) & (size > 1e-30) & (size < 1e30))

@@ -13,13 +13,17 @@ from drtlab.core._base.records import ComplexVector, Vector
 
 from .._errors import FormatError, quoted
 from .._options import ReadOptions
+from .._quantities import BASE_UNITS, DIRECT, PAIRS, PHASES, SIGNED, SYMBOLS
 from .._table import Column, Table
 from .._text.names import is_angular
-from .causality import CLEARLY, looks_negated, misfits
+from .area import PER_AREA
+from .causality import CLEARLY, misfits
+from .sign import is_negated
 from .sweeps import Rows
 from .units import Unit, parse_unit
 
 _DEGREE = math.pi / 180
+_PICOFARAD = 1e-12
 
 
 class Conversion:
@@ -32,25 +36,31 @@ class Conversion:
         self._assumed: list[str] = []
         self.notes: list[str] = []
         self.frequency = table.values["frequency"] * self._frequency_scale()
-        self.impedance, self.unit = self._cartesian() if "real" in table.columns else self._polar()
-        if self._is_negated(table.columns[table.roles[2]]):
+        self.impedance, self.unit = self._impedance()
+        negated, doubt = is_negated(table, options.imag_sign, sample, self.frequency[sample], self.impedance[sample])
+        if negated:
             self.impedance = self.impedance.conj()
+        if doubt:
+            self.notes.append(doubt)
         if self._assumed:
             self.notes.insert(0, f"Units that the file does not state were assumed: {', '.join(self._assumed)}.")
 
-    def _unit(self, column: Column, option: str) -> Unit | None:
+    def _unit(self, column: Column, option: str | None) -> Unit | None:
         """The unit that the option or else the file gives, if any."""
         stated = parse_unit(column.role, column.unit) if column.unit else None
-        if given := getattr(self._options, option):
+        if option and (given := getattr(self._options, option)):
             unit = parse_unit(column.role, given)
             note = f"{option}={given} was used, although the file says {quoted(column.unit or '')}."
+            if stated and unit and (stated.base, unit.base) == ("Ω", PER_AREA):
+                note += " That only names the unit: to multiply by the electrode area, set area instead."
             if stated and not stated.unclear and stated != unit and note not in self.notes:
                 self.notes.append(note)
             return unit
         if column.unit and (not stated or stated.unclear or math.isnan(stated.scale) or self._shouts_mega(column)):
             fault = "may mean milli or mega" if stated else "is not a known unit"
             cause = f"{quoted(column.unit)}, the unit of {quoted(column.name)}, {fault}."
-            raise FormatError(cause, field=option, remedy=f"Set {option}.")
+            remedy = f"If the numbers are in a unit that {option} offers, set it."
+            raise FormatError(cause, field=option, remedy=remedy if option else "Correct the unit in the header.")
         return stated
 
     def _shouts_mega(self, column: Column) -> bool:
@@ -59,8 +69,11 @@ class Conversion:
         return in_capitals and bool(re.match("MΩ", column.unit or ""))
 
     def _assume(self, what: str) -> None:
-        if not self._table.conventions.standard:
+        if not self._has_base_units() and what not in self._assumed:
             self._assumed.append(what)
+
+    def _has_base_units(self) -> bool:
+        return self._table.conventions.standard or self._table.conventions.base_units
 
     def _frequency_scale(self) -> float:
         column = self._table.columns["frequency"]
@@ -75,26 +88,66 @@ class Conversion:
         self._assume("frequency in rad/s")
         return 1 / (2 * math.pi)
 
-    def _impedance_units(self, *roles: str) -> list[Unit]:
-        """Where only one part has a unit, it serves both."""
-        units = [self._unit(self._table.columns[role], "impedance_unit") for role in roles]
-        if not (shared := next(filter(None, units), None)):
-            assumed = self._table.conventions.assumed_unit
-            self._assume(f"impedance in {assumed}")
-            shared = parse_unit("real", assumed) or Unit(1.0, "Ω")
-        if any(unit and unit.base != shared.base for unit in units):
-            cause = "One part of the impedance is in Ω and the other in Ω·cm²."
-            raise FormatError(cause, field="impedance_unit", remedy="Set impedance_unit, or choose other columns.")
-        return [unit or shared for unit in units]
+    def _impedance(self) -> tuple[ComplexVector, str]:
+        _, *roles = self._table.roles
+        columns = [self._table.columns[role] for role in roles]
+        units = self._units([column for column in columns if column.role in BASE_UNITS])
+        first, second = (self._in_base_unit(column, units.get(column.role)) for column in columns)
+        pair = PAIRS[roles[0], roles[1]]
+        if roles[1] in PHASES:
+            stated = self._unit(columns[1], "phase_unit")
+            second = second * (stated.scale if stated else self._phase_scale(first, second))
+        z: ComplexVector = pair.impedance(2 * math.pi * self.frequency, first, second)
+        if (roles[0], roles[1]) not in DIRECT:
+            names = " and ".join(quoted(column.name) for column in columns)
+            self.notes.append(f"The impedance was computed from {names}, as Z = {pair.formula}.")
+            if self._options.impedance_unit and not any(BASE_UNITS.get(role) == "Ω" for role in roles):
+                self.notes.append("The option impedance_unit has no effect on these quantities.")
+        elif roles[0] == "real" and "modulus" in self._table.columns:
+            self._check_modulus(z[self._sample], units["real"])
+        return z, PER_AREA if any("cm²" in unit.base for unit in units.values()) else "Ω"
 
-    def _cartesian(self) -> tuple[ComplexVector, str]:
-        real, imag = self._impedance_units("real", "imag")
-        z = np.empty(len(self.frequency), complex)
-        z.real = self._table.values["real"] * (-real.scale if self._table.columns["real"].negated else real.scale)
-        z.imag = self._table.values["imag"] * imag.scale
-        if "modulus" in self._table.columns:
-            self._check_modulus(z[self._sample], real)
-        return z, real.base
+    def _units(self, columns: list[Column]) -> dict[str, Unit]:
+        """Where only one of two like parts has a unit, it serves both."""
+        stated = {c.role: self._unit(c, "impedance_unit" if BASE_UNITS[c.role] == "Ω" else None) for c in columns}
+        shared = {BASE_UNITS[role]: unit for role, unit in stated.items() if unit}
+        units = {role: unit or shared.get(BASE_UNITS[role]) or self._usual_unit(role) for role, unit in stated.items()}
+        if len({"cm²" in unit.base for unit in units.values()}) > 1:
+            cause = "One part of the impedance is for the whole electrode, and the other for a cm² of it."
+            raise FormatError(cause, field="impedance_unit", remedy="Set impedance_unit, or choose other columns.")
+        return units
+
+    def _usual_unit(self, role: str) -> Unit:
+        base = BASE_UNITS[role]
+        usual = self._table.conventions.assumed_unit if base == "Ω" else base
+        self._assume(f"{'impedance' if base == 'Ω' else SYMBOLS[role]} in {usual}")
+        return parse_unit(role, usual) or Unit(1.0, base)
+
+    def _in_base_unit(self, column: Column, unit: Unit | None) -> Vector:
+        values = self._table.values[column.role]
+        scale = unit.scale if unit else 1.0
+        if column.role in ("eps_real", "eps_imag"):
+            scale = self._empty_capacitance()
+        if column.role not in ("eps_imag", "c_imag"):
+            return values * (-scale if column.negated and column.role not in SIGNED else scale)
+        # Both ε′ − jε″ and ε′ + jε″ are in use, but a loss is positive.
+        if np.mean(values[self._sample] < 0) <= 0.8:
+            return values * scale
+        self.notes.append(f"{quoted(column.name)} is negative, and was read as the negative of the loss.")
+        return values * -scale
+
+    def _empty_capacitance(self) -> float:
+        given = self._options.empty_capacitance
+        if not (farads := given * _PICOFARAD if given else self._table.empty_capacitance):
+            raise FormatError(
+                "The table holds permittivity, but not the sample's dimensions, so the impedance is not known.",
+                field="empty_capacitance",
+                remedy="Set empty_capacitance, in pF: 0.8854 × the area in cm² / the thickness in mm.",
+            )
+        origin = "as given" if given else "from the sample's dimensions in the file"
+        if (note := f"The empty cell has C₀ = {farads / _PICOFARAD:.5g} pF, {origin}.") not in self.notes:
+            self.notes.append(note)
+        return farads
 
     def _check_modulus(self, z: ComplexVector, unit_of_parts: Unit) -> None:
         """Some meters call their raw readings real and imaginary, and give the impedance as modulus and phase."""
@@ -109,17 +162,10 @@ class Conversion:
                     "To read modulus and phase instead, set columns."
                 )
 
-    def _polar(self) -> tuple[ComplexVector, str]:
-        (unit,) = self._impedance_units("modulus")
-        modulus, phase = self._table.values["modulus"] * unit.scale, self._table.values["phase"]
-        stated = self._unit(self._table.columns["phase"], "phase_unit")
-        scale = stated.scale if stated else self._phase_scale(modulus[self._sample], phase[self._sample])
-        return modulus * np.exp(1j * scale * phase), unit.base
-
-    def _phase_scale(self, modulus: Vector, phase: Vector) -> float:
-        if not self._table.conventions.standard and not (np.abs(phase) > 2 * math.pi).any():
-            hz = self.frequency[self._sample]
-            radians, degrees = (min(misfits(hz, modulus * np.exp(1j * scale * phase))) for scale in (1, _DEGREE))
+    def _phase_scale(self, first: Vector, phase: Vector) -> float:
+        first, phase = first[self._sample], phase[self._sample]
+        if not self._has_base_units() and not (np.abs(phase) > 2 * math.pi).any():
+            radians, degrees = (self._misfit(first, scale * phase) for scale in (1, _DEGREE))
             if degrees > CLEARLY * radians:
                 self._assume("phase in radians")
                 return 1.0
@@ -129,50 +175,11 @@ class Conversion:
         self._assume("phase in degrees")
         return _DEGREE
 
-    def _is_negated(self, column: Column) -> bool:
-        name = quoted(column.name)
-        if self._options.imag_sign:
-            negated = self._options.imag_sign == "negated"
-            if negated != column.negated and (column.negated or self._table.conventions.standard):
-                self.notes.append(f"imag_sign={self._options.imag_sign} was used, although the file says otherwise.")
-            return negated
-        if self._table.conventions.standard:
-            return column.negated
-        z = self.impedance[self._sample]
-        by_data = looks_negated(self.frequency[self._sample], z)
-        by_phase = self._opposes_phase(z)
-        if column.negated or (by_phase is not None and self._table.columns["phase"].negated):
-            negated = column.negated or bool(by_phase)
-            if by_data is not None and by_data != negated:
-                self.notes.append(
-                    f"The sign of {name} was taken from the header, but the values suggest the opposite. "
-                    f"If the arcs are upside down, set imag_sign={'physical' if negated else 'negated'}."
-                )
-            return negated
-        if by_data or (by_data is None and by_phase):
-            witness = "its values show" if by_data else "the phase column shows"
-            self.notes.append(
-                f"{name} was read as negated, as {witness}, although no minus sign says so. "
-                "If that is wrong, set imag_sign=physical."
-            )
-            return True
-        lower_half = z[np.argsort(self.frequency[self._sample])[: (len(z) + 1) // 2]]
-        if by_data is None and np.mean(lower_half.imag > 0) > 0.5:
-            self.notes.append(
-                f"{name} is mostly positive at low frequencies, and was read as it stands: as inductive. "
-                "If it is negated, set imag_sign=negated."
-            )
-        return False
-
-    def _opposes_phase(self, z: ComplexVector) -> bool | None:
-        """Whether the imaginary part has the opposite sign of a phase column beside it, if that is clear."""
-        table = self._table
-        if "imag" not in table.columns or "phase" not in table.columns:
-            return None
-        phase = table.values["phase"][self._sample] * (-1 if table.columns["phase"].negated else 1)
-        products = np.sign(phase) * np.sign(z.imag)
-        alike, opposed = np.count_nonzero(products > 0), np.count_nonzero(products < 0)
-        # A phase from 0° to 360° has no sign.
-        if (phase > 180).any() or min(alike, opposed) >= 0.25 * max(alike, opposed):
-            return None
-        return bool(opposed > alike)
+    def _misfit(self, first: Vector, angle: Vector) -> float:
+        """How badly the phase agrees with R and X beside it, or else with the Kramers–Kronig relations."""
+        table, hz = self._table, self.frequency[self._sample]
+        if table.roles[1] == "modulus" and "real" in table.values and "imag" in table.values:
+            r, x = table.values["real"][self._sample], table.values["imag"][self._sample]
+            if np.mean(np.abs(np.hypot(r, x) - first) < 0.01 * first) > 0.8:
+                return float(np.nanmean(np.abs(np.abs(np.arctan2(x, r)) - np.abs(angle)))) + 1e-4
+        return min(misfits(hz, PAIRS[table.roles[1:]].impedance(2 * math.pi * hz, first, angle)))

@@ -1,52 +1,88 @@
 """A table becomes spectra: DC rows go, sweeps are divided, and each gets its metadata or its fault."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drtlab.core._base.errors import InputError
+from drtlab.core._base.records import Vector
 from drtlab.core._base.spectrum import Spectrum
 
-from .._errors import FormatError, no_impedance, printable, quoted
+from .._errors import FormatError, NoSpectrumError, no_impedance, quoted
 from .._options import ReadOptions
-from .._table import CONDITIONS, Metadata, Table
+from .._table import CONDITIONS, Column, Metadata, Table
 from .._text.dates import timestamp
+from .area import APPLIED, PER_AREA, area_notes, check_area
+from .labels import row_labels, without_slips
 from .physical import Conversion
+from .roles import with_true_roles
 from .sweeps import Rows, group_by, has_repeats, is_one_sweep_with_lead_in, main_stretch, split_sweeps
 from .units import Unit, parse_unit
 
 _ABSOLUTE_ZERO = -273.15
+_POSITIVE = ("frequency", "modulus", "y_modulus")
+
+
+class _Sweep(NamedTuple):
+    rows: Rows
+    metadata: Metadata
 
 
 def spectra_of(table: Table, options: ReadOptions) -> Iterator[Spectrum | InputError]:
+    table = with_true_roles(table)
     notes = list(table.notes)
-    sweeps = _divide(table, _measured_rows(table, notes), notes)
-    conversion = Conversion(table, options, max(sweeps, key=len))
-    notes += conversion.notes
-    faulty = {role: ~np.isfinite(table.values[role]) for role in table.roles}
-    faulty["frequency"] |= table.values["frequency"] <= 0
-    if "modulus" in faulty:
-        faulty["modulus"] |= table.values["modulus"] < 0
-    any_fault = np.logical_or.reduce(list(faulty.values()))
-    for rows in sweeps:
-        if len(bad := rows[any_fault[rows]]):
-            row = int(bad[0])
-            yield _fault(table, row, next(role for role in faulty if faulty[role][row]))
+    sweeps = _divide(table, notes)
+    missing, unusable = _flaws(table)
+    sample = max((sweep.rows if missing is None else sweep.rows[~missing[sweep.rows]] for sweep in sweeps), key=len)
+    if not len(sample):
+        raise _fault(table, int(sweeps[0].rows[0]))
+    conversion = Conversion(table, options, sample)
+    check_area(options.area, conversion.unit)
+    notes += conversion.notes + area_notes(table, options.area, conversion.unit)
+    impedance = conversion.impedance * options.area if options.area else conversion.impedance
+    lost_before: list[int] = []
+    for rows, metadata in sweeps:
+        lost: list[int] = []
+        if missing is not None:
+            own = rows[missing[rows]].tolist()
+            # A point without a frequency between two sweeps may belong to either.
+            lost = [*(row for row in lost_before if row + 1 == rows[0]), *own]
+            lost_before = [row for row in own[-1:] if math.isnan(table.values["frequency"][row])]
+            if len(own) == len(rows):
+                yield _fault(table, own[0])
+                continue
+            rows = rows[~missing[rows]]
+        if unusable is not None and len(bad := rows[unusable[rows]]):
+            yield _fault(table, int(bad[0]))
             continue
         try:
             yield Spectrum(
                 conversion.frequency[rows],
-                conversion.impedance[rows],
-                unit=conversion.unit,
-                notes=notes,
-                metadata=_metadata(table, rows),
+                impedance[rows],
+                unit=PER_AREA if options.area else conversion.unit,
+                notes=[*notes, _lost_note(table, lost)] if lost else notes,
+                metadata=_metadata(table, rows) | metadata | ({APPLIED: options.area} if options.area else {}),
             )
         except InputError as error:
             start = table.place(int(rows[0]), "frequency").partition(":")[0]
             yield FormatError(f"In the sweep that starts at {start}, {error.cause}", remedy=error.remedy)
+
+
+def _flaws(table: Table) -> tuple[NDArray[np.bool_], NDArray[np.bool_]] | tuple[None, None]:
+    """The rows that lack a number, which costs a point, and those with an impossible one, which costs the sweep."""
+    frequency, first, second = (table.values[role] for role in table.roles)
+    sound = np.isfinite(frequency + first + second) & (frequency > 0)
+    if table.roles[1] in _POSITIVE:
+        sound &= first >= 0
+    if sound.all():
+        return None, None
+    missing = np.isnan(frequency) | np.isnan(first) | np.isnan(second)
+    return missing, ~sound
 
 
 def _measured_rows(table: Table, notes: list[str]) -> Rows:
@@ -64,23 +100,42 @@ def _measured_rows(table: Table, notes: list[str]) -> Rows:
     return np.flatnonzero(~direct)
 
 
-def _divide(table: Table, rows: Rows, notes: list[str]) -> list[Rows]:
+def _divide(table: Table, notes: list[str]) -> list[_Sweep]:
     frequency = table.values["frequency"]
+    if table.parts:
+        ends = np.cumsum([count for count, _ in table.parts]).tolist()
+        return [
+            _Sweep(np.arange(end - count, end), _labelled(table, metadata))
+            for end, (count, metadata) in zip(ends, table.parts, strict=True)
+        ]
+    rows = _measured_rows(table, notes)
     if table.conventions.one_sweep:
-        return [rows]
+        return [_Sweep(rows, {})]
+    if table.conventions.anonymous and len(rows) > 2 and (frequency[rows] == frequency[rows[0]]).all():
+        cause = f"The table holds no spectrum: all its rows are at one frequency, {frequency[rows[0]]:g}."
+        raise NoSpectrumError(cause, remedy=no_impedance().remedy)
     if table.conventions.lead_in and is_one_sweep_with_lead_in(frequency[rows]):
         main = rows[main_stretch(frequency[rows])]
         if left := len(rows) - len(main):
             notes.append(f"The lead-in of {left} points, outside the sweep between the end frequencies, was left out.")
-        return [main]
-    if "spectrum" in table.texts:
-        return [rows[group] for group in group_by(_labels(table, "spectrum", rows))]
-    groups = [rows]
-    # A column named "sample" may just count the rows, and one mistyped label does not make another spectrum.
-    if "label" in table.texts and len(set(labels := _labels(table, "label", rows))) <= len(rows) / 3:
-        labelled = [rows[group] for group in group_by(labels)]
-        if min(map(len, labelled)) >= 3 or has_repeats(frequency[rows]):
+        return [_Sweep(main, {})]
+    role = next((role for role in ("spectrum", "label") if role in table.texts), None)
+    labels = row_labels(table.texts[role], rows) if role else []
+    groups = [np.arange(len(rows))]
+    # A column named "sample" may just count the rows.
+    if role == "spectrum" or 0 < len(set(labels)) <= len(rows) / 3:
+        if not table.conventions.standard:
+            labels, slips = without_slips(labels, frequency[rows])
+            notes += slips
+        labelled = group_by(labels)
+        if role == "spectrum" or min(map(len, labelled)) >= 3 or has_repeats(frequency[rows]):
             groups = labelled
+    if role != "spectrum":
+        groups = _by_restarts(frequency[rows], groups, notes)
+    return [_Sweep(rows[group], _label_of(table, labels, group)) for group in groups]
+
+
+def _by_restarts(frequency: Vector, groups: list[Rows], notes: list[str]) -> list[Rows]:
     sweeps = []
     for group in groups:
         parts, note = split_sweeps(frequency[group])
@@ -90,22 +145,37 @@ def _divide(table: Table, rows: Rows, notes: list[str]) -> list[Rows]:
     return sweeps
 
 
-def _labels(table: Table, role: str, rows: Rows) -> list[str]:
-    """People may write a label on the first of its rows alone."""
-    last = ""
-    return [last := table.texts[role][row] or last for row in rows.tolist()]
+def _label_of(table: Table, labels: Sequence[str], group: Rows) -> Metadata:
+    label = labels[group[0]] if labels else ""
+    return _labelled(table, {"label": label}) if label and labels[group[-1]] == label else {}
 
 
-def _fault(table: Table, row: int, role: str) -> FormatError:
-    value = table.values[role][row]
-    if math.isfinite(value):
-        remedy = f"{'A frequency' if role == 'frequency' else 'A modulus'} must be positive."
-        return FormatError(f"{table.place(row, role)} is {value:g}.", remedy=f"{remedy} Correct or remove that point.")
-    text = table.spelled.get((row, table.columns[role].index), "NaN" if math.isnan(value) else f"{value}")
-    shown = quoted(text) if text.strip() else "empty"
-    return FormatError(
-        f"{table.place(row, role)} is {shown}, not a finite number.", remedy="Correct or remove that point."
-    )
+def _labelled(table: Table, metadata: Metadata) -> Metadata:
+    if table.origin and "label" in metadata:
+        return metadata | {"label": f"{table.origin}: {metadata['label']}"}
+    return metadata
+
+
+def _flaw(table: Table, row: int) -> str:
+    """What is wrong with a row, as the start of a sentence."""
+    values = {role: float(table.values[role][row]) for role in table.roles}
+    for role, value in values.items():
+        if not math.isfinite(value):
+            text = table.spelled.get((row, table.columns[role].index), "NaN" if math.isnan(value) else f"{value}")
+            return f"{table.place(row, role)} is {quoted(text) if text.strip() else 'empty'}, not a finite number"
+    role = "frequency" if values["frequency"] <= 0 else table.roles[1]
+    return f"{table.place(row, role)} is {values[role]:g}"
+
+
+def _fault(table: Table, row: int) -> FormatError:
+    is_finite = all(math.isfinite(table.values[role][row]) for role in table.roles)
+    rule = "A frequency or a modulus must be positive. " if is_finite else ""
+    return FormatError(f"{_flaw(table, row)}.", remedy=f"{rule}Correct or remove that point.")
+
+
+def _lost_note(table: Table, rows: Sequence[int]) -> str:
+    others = f", and so were {len(rows) - 1} more" if len(rows) > 2 else ", and so was one more" * (len(rows) - 1)
+    return f"{_flaw(table, rows[0])}. That point was left out{others}."
 
 
 def _metadata(table: Table, rows: Rows) -> Metadata:
@@ -117,11 +187,6 @@ def _metadata(table: Table, rows: Rows) -> Metadata:
                 with suppress(OverflowError):
                     began = datetime.fromisoformat(start) + timedelta(seconds=value)
                     metadata["time"] = began.isoformat(timespec="seconds")
-    for role in ("label", "spectrum"):
-        if role in table.texts:
-            first, last = (table.texts[role][row] for row in (rows[0], rows[-1]))
-            if first and last in (first, ""):
-                metadata["label"] = printable(first)
     if "time" in table.texts:
         metadata |= timestamp(table.texts["time"][rows[0]])
     return metadata
@@ -129,12 +194,18 @@ def _metadata(table: Table, rows: Rows) -> Metadata:
 
 def _condition(table: Table, role: str, rows: Rows) -> float | None:
     """The time and the cycle at the start of the sweep; the potential and the temperature in the mean."""
-    written = table.columns[role].unit
-    unitless = table.conventions.standard or role == "cycle"
-    if not (unit := parse_unit(role, written) if written else Unit(1.0) if unitless else None):
-        return None
     values = table.values[role]
-    value = float(values[rows[0]] if role in ("elapsed_s", "cycle") else values[rows].mean()) * unit.scale + unit.offset
+    value = float(values[rows[0]] if role in ("elapsed_s", "cycle") else values[rows].sum() / len(rows))
+    return condition_value(table.columns[role], value, standard=table.conventions.standard)
+
+
+def condition_value(column: Column, value: float, *, standard: bool = False) -> float | None:
+    """The value in the unit of its metadata, if the column's unit is known and the value is possible."""
+    role = column.role
+    unitless = standard or role == "cycle"
+    if not (unit := parse_unit(role, column.unit) if column.unit else Unit(1.0) if unitless else None):
+        return None
+    value = value * unit.scale + unit.offset
     # Gamry records −327 °C where no sensor is connected.
     if not abs(value) < 1e15 or (role == "temperature_c" and value < _ABSOLUTE_ZERO):
         return None

@@ -15,8 +15,10 @@ import numpy as np
 from drtlab.core._base.records import Vector
 
 from .._errors import MAX_POINTS, FormatError, no_impedance, too_large
+from .._interpretation.area import stated_area
 from .._source import Source
 from .._table import CARTESIAN, CONDITIONS, POLAR, Conventions, Metadata, Table, standard_table
+from .._text.electrodes import offer
 
 # Flags share one byte, which stands where the first of them is listed.
 _FLAGS = {1, 2, 3, 21, 31, 65}
@@ -32,11 +34,15 @@ _IDS_BY_WIDTH = {
 }
 _WIDTHS = {column: width for width, columns in _IDS_BY_WIDTH.items() for column in columns}
 _IMPEDANCE_IDS = {32: "frequency", 37: "real", 38: "imag", 36: "modulus", 35: "phase"}
-_ROLES = _IMPEDANCE_IDS | {4: "elapsed_s", 24: "cycle", 462: "temperature_c"}
-_ROLES |= dict.fromkeys((6, 174, 77), "potential_v")
+_OTHER_ELECTRODES = {
+    "ce": {32: "frequency", 100: "real", 101: "imag", 99: "modulus", 98: "phase"},
+    "we-ce": {32: "frequency", 432: "real", 433: "imag", 431: "modulus", 430: "phase"},
+}
+_CONDITION_IDS = {4: "elapsed_s", 24: "cycle", 462: "temperature_c"} | dict.fromkeys((6, 174, 77), "potential_v")
 # By version of the data module: the type of an id, where the ids start, and where the rows start.
 _VERSIONS = {0: ("B", 5, 100), 2: ("H", 5, 405), 3: ("H", 5, 406), 10: ("H", 6, 1007), 11: ("H", 6, 1007)}
 _START_TIME_OFFSETS = (585, 465, 469, 473)
+_AREA_OFFSET = 0x211
 _DAY_ZERO = datetime.fromisoformat("1899-12-30")
 
 
@@ -56,7 +62,10 @@ def read(source: Source) -> list[Table]:
     try:
         modules = list(islice(_modules(source.data), 64))
         metadata = next((_start_time(module.body) for module in modules if module.name == b"VMP LOG"), {})
-        tables = [_table(module, metadata) for module in modules if module.name == b"VMP data"]
+        metadata |= next((_area(module.body) for module in modules if module.name == b"VMP Set"), {})
+        tables = [
+            _table(module, metadata, source.options.electrode) for module in modules if module.name == b"VMP data"
+        ]
     except struct.error:
         tables = []
     if not tables:
@@ -76,7 +85,7 @@ def _modules(data: bytes) -> Iterator[_Module]:
         at = start + length
 
 
-def _table(module: _Module, metadata: Metadata) -> Table:
+def _table(module: _Module, metadata: Metadata, electrode: str | None) -> Table:
     if module.version not in _VERSIONS:
         raise _unknown_layout(f"its data has version {module.version}")
     id_type, ids_start, rows_start = _VERSIONS[module.version]
@@ -93,9 +102,14 @@ def _table(module: _Module, metadata: Metadata) -> Table:
         raise FormatError("The .mpr file ends before its first row.", remedy="Copy it again from EC-Lab.")
     if present > MAX_POINTS:
         raise too_large(MAX_POINTS, "rows")
+    others = [name for name, own in _OTHER_ELECTRODES.items() if len(own.keys() & set(ids)) > 2]
+    notes = [f"The file ends after {present} of its {rows} rows."] if present < rows else []
+    impedance_ids = _IMPEDANCE_IDS
+    if electrode in others:
+        impedance_ids, metadata = _OTHER_ELECTRODES[electrode], metadata | {"electrode": electrode}
     values: dict[str, Vector] = {
         role: np.ndarray(present, f"<f{_WIDTHS[id_]}", module.body, rows_start + offsets[id_], (width,)).astype(float)
-        for id_, role in _ROLES.items()
+        for id_, role in (impedance_ids | _CONDITION_IDS).items()
         if id_ in offsets
     }
     roles = next((roles for roles in (CARTESIAN, POLAR) if all(role in values for role in roles)), None)
@@ -107,7 +121,7 @@ def _table(module: _Module, metadata: Metadata) -> Table:
         negated=True,
         conventions=Conventions(standard=True, dc_rows=True),
         metadata=metadata,
-        notes=[f"The file ends after {present} of its {rows} rows."] if present < rows else [],
+        notes=notes if electrode else notes + offer(others),
     )
 
 
@@ -144,6 +158,11 @@ def _is_consistent(values: dict[str, Vector]) -> bool:
     if "phase" in values:
         sound &= np.abs(values["phase"]) <= 360
     return bool(np.count_nonzero(sound) >= 0.8 * np.count_nonzero(measured))
+
+
+def _area(settings: memoryview) -> Metadata:
+    has_area = len(settings) >= _AREA_OFFSET + 4
+    return stated_area(struct.unpack_from("<f", settings, _AREA_OFFSET)[0]) if has_area else {}
 
 
 def _start_time(log: memoryview) -> Metadata:

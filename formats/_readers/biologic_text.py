@@ -3,6 +3,7 @@
 import re
 
 from .._errors import FormatError, NoSpectrumError, no_impedance
+from .._interpretation.area import stated_area
 from .._source import Source
 from .._table import Conventions, Table
 from .._text.dates import timestamp
@@ -21,6 +22,8 @@ def read(source: Source) -> list[Table]:
     if tables := read_headed(source.lines(), source.options, _CONVENTIONS):
         started = re.search(r"Acquisition started on : (.*)", source.head)
         metadata = timestamp(started[1], month_first=True) if started else {}
+        if area := re.search(r"Electrode surface area : (\S+) (c|m)?m", source.head):
+            metadata |= stated_area(area[1], {"c": 1.0, "m": 1e-2, None: 1e4}[area[2]])
         return [table.described(metadata) for table in tables]
     raise _refusal(source.head)
 

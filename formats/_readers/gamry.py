@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from .._errors import no_impedance, printable
+from .._interpretation.area import stated_area
 from .._source import Line, Source
 from .._table import Conventions, Metadata, Table
 from .._text.dates import date_order, timestamp
@@ -27,6 +28,7 @@ def read(source: Source) -> list[Table]:
     # Dates follow the computer's locale, which the dates of calibration may give away.
     order = date_order(" ".join(value for name, value in records.items() if name.endswith("DATE")))
     metadata: Metadata = timestamp(f"{records.get('DATE')} {records.get('TIME')}", month_first=order)
+    metadata |= stated_area(records.get("AREA"))
     if title := printable(records.get("TITLE", "")):
         metadata["label"] = title
     notes = [_DRIFT_NOTE] if not source.options.columns and b"ZrealDrCor" in source.data else []

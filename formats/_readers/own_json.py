@@ -9,7 +9,7 @@ import orjson
 
 from drtlab.core._base.records import Vector
 
-from .._errors import MAX_SPECTRA, FormatError, quoted, too_large
+from .._errors import MAX_SPECTRA, FormatError, NoSpectrumError, quoted, too_large
 from .._interpretation.units import parse_unit
 from .._source import Source
 from .._table import Column, Conventions, Metadata, Table
@@ -19,6 +19,8 @@ _ARRAYS = {"frequency": "frequency", "real": "z_real", "imag": "z_imag"}
 _KEYS = (*_ARRAYS.values(), "unit", "metadata", "notes")
 _SHAPE = 'Send {"spectra": [{"frequency": [...], "z_real": [...], "z_imag": [...]}]}.'
 _CONVENTIONS = Conventions(standard=True, one_sweep=True)
+_NUMBER = re.compile(r" *+[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)? *+")
+_MISSING = ("", "nan", "n/a")
 _MAX_DESCRIPTION = 65_536
 
 
@@ -31,7 +33,7 @@ def read(source: Source) -> Iterator[Table]:
     if isinstance(document, list):
         key, items = "", document
     elif not isinstance(document, dict) or not document.keys() & {"spectra", "items", *_ARRAYS.values()}:
-        raise FormatError("The JSON holds no spectra.", remedy=_SHAPE)
+        raise NoSpectrumError("The JSON holds no spectra.", remedy=_SHAPE)
     elif key := next((key for key in ("spectra", "items") if key in document), ""):
         items = document[key]
     else:
@@ -101,15 +103,24 @@ def _numbers(array: object, place: str) -> Vector:
     if not isinstance(array, list) or not array:
         fault = "is missing" if array is None else "is empty" if array == [] else "must be a list of numbers"
         raise FormatError(f"{place} {fault}.", remedy=_SHAPE)
+    if str in (kinds := set(map(type, array))):
+        array = [_unquoted(value) if isinstance(value, str) else value for value in array]
+        kinds = set(map(type, array))
     allowed = {float, int, type(None)}
-    if not set(map(type, array)) <= allowed:
+    if not kinds <= allowed:
         index, value = next((index, value) for index, value in enumerate(array) if type(value) not in allowed)
         kind = {bool: "true or false", list: "a list", dict: "an object"}.get(type(value))
-        raise FormatError(f"{place}[{index}] is {kind or f'the text {quoted(value)}'}, not a number.")
+        raise FormatError(f"{place}[{index}] is {kind or f'the text {quoted(str(value))}'}, not a number.")
     try:
         return np.array(array, dtype=float)
     except OverflowError:
         raise FormatError(f"{place} holds a number that is too large.") from None
+
+
+def _unquoted(text: str) -> float | str | None:
+    if text.strip().lower() in _MISSING:
+        return None
+    return float(text) if _NUMBER.fullmatch(text) else text
 
 
 def _description(item: dict[str, object], place: str) -> tuple[Metadata, tuple[str, ...]]:

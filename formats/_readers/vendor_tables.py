@@ -56,6 +56,7 @@ CHI = VendorTable(_has("Instrument Model:", "Data Source:"), _STANDARD, _describ
 DIGATRON = VendorTable(_has("Zreal1", "ActFreq"), Conventions(dc_rows=True, assumed_unit="mΩ"))
 EXPORT = VendorTable(_starts(r"Spectrum.Frequency \(Hz\).*Fit Z'"), _STANDARD)
 FRA = VendorTable(_has("Procedure :", "-Z''/Ohm"), _STANDARD, _describe_fra)
+HIOKI = VendorTable(_has("Frequency(Hz)", "AC Status"), Conventions(base_units=True))
 PARSTAT = VendorTable(_has("Frequency (Hz)\tZre (ohms)\tZim (ohms)"), Conventions(standard=True, dc_rows=True))
 POWERSUITE = VendorTable(_starts(r"Frequency\t Zre\t Zimg\s"), _STANDARD)
 # Its Z'' is −Im Z in some versions and -Z'' in others; the column of the negated phase tells.

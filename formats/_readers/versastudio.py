@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from .._errors import no_impedance
+from .._interpretation.area import stated_area
 from .._source import Line, Source
 from .._table import Conventions, Table
 from .._text.dates import timestamp
@@ -23,6 +24,8 @@ def read(source: Source) -> list[Table]:
         raise no_impedance(actions[0] if actions else None)
     day, clock = (re.search(rf"{name}Acquired=(.*)", source.head) for name in ("Date", "Time"))
     metadata = timestamp(f"{day[1]} {clock[1]}") if day and clock else {}
+    if area := re.search(r"Working Electrode Area \(cm2\)=(.*)", source.head):
+        metadata |= stated_area(area[1])
     return [table.described(metadata, [_CALIBRATION_NOTE]) for table in tables]
 
 

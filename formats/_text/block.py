@@ -1,5 +1,7 @@
 """The rows under one header."""
 
+import math
+import re
 import sys
 from array import array
 from collections.abc import Iterator, Sequence
@@ -10,17 +12,20 @@ import numpy as np
 
 from drtlab.core._base.records import Vector
 
-from .._errors import MAX_POINTS, FormatError, printable, quoted, too_large
-from .._interpretation.units import is_any_unit
+from .._errors import MAX_POINTS, FormatError, listed, printable, quoted, too_large
+from .._interpretation.units import is_any_unit, parse_unit
 from .._options import ReadOptions
-from .._table import TEXTS, Conventions, Metadata, Table
+from .._table import TEXTS, Conventions, Layout, Metadata, Table
 from .cells import SPACES, Numbers, delimiter_of, looks_numeric, split
-from .header import Header, Layout
+from .electrodes import offer
+from .header import Header
 from .names import tidy, written_unit
+from .suffixes import suffixed_number
 
 _BATCH = 4096
 _SPELLINGS_KEPT = 1000
 _SUMMARIES = ("total", "total:", "sum", "sum:")
+_COUNTER = re.compile(r"\W*(?:index|idx|pt|point|no|nr|number|unnamed: 0|#)\W*", re.IGNORECASE)
 
 
 class Block:
@@ -59,6 +64,8 @@ class Block:
             raise _misfit(number, len(cells), self._header.width)
         for spectrum in rows:
             spectrum.add(number, cells)
+        if len(rows) < len(self._spectra) and self._has_half_a_point(cells, rows):
+            self._left_out.append(number)
         self.points += len(rows)
         if self.points > MAX_POINTS:
             raise too_large(MAX_POINTS, "points")
@@ -69,9 +76,11 @@ class Block:
     def pass_over(self, number: int, line: str) -> None:
         """Takes notice of a line that is neither a row, nor empty, nor the next header."""
         cells = split(line, self._delimiter or self._header.delimiter)
-        keys = [cells[index].strip() for index in self._header.keys if index < len(cells)]
+        indexes = dict.fromkeys(index for keys in self._header.keys for index in keys)
+        keys = [cells[index].strip() for index in indexes if index < len(cells)]
         # Before the rows, a number on its own is their count.
-        if any(map(looks_numeric, keys)) and (self._spectra or len(keys) > 1):
+        is_count = not self._spectra and not any(cell.strip() for cell in cells[1:])
+        if any(map(looks_numeric, keys)) and not is_count:
             self._left_out.append(number)
         elif not self._spectra:
             self._above_rows = [*self._above_rows, line][:3]
@@ -84,6 +93,9 @@ class Block:
         titles = split(line_above, self._delimiter) if len(self._spectra) > 1 and self._delimiter != SPACES else []
         for spectrum in self._spectra:
             spectrum.convert()
+        notes = tuple(self._notes())
+        if self._options.electrode in self._header.electrodes:
+            metadata = metadata | {"electrode": self._options.electrode}
         for spectrum in self._spectra:
             if not spectrum.line_numbers:
                 continue
@@ -101,7 +113,7 @@ class Block:
                 row_name=row_name,
                 row_numbers=spectrum.line_numbers,
                 metadata=described,
-                notes=tuple(self._notes()),
+                notes=notes,
             )
 
     def _notes(self) -> Iterator[str]:
@@ -113,18 +125,43 @@ class Block:
         if self._numbers.grouped:
             yield f"The mark in numbers such as {quoted(self._numbers.grouped)} was taken to separate thousands."
 
+        if self._conventions.anonymous and (unread := self._unread_columns()):
+            yield unread_note(unread)
+        if not self._options.electrode:
+            yield from offer(self._header.electrodes)
+
+    def _unread_columns(self) -> list[str]:
+        read = {column.index for spectrum in self._spectra for column in spectrum.layout.values()}
+        rows = (split(row, self._delimiter) for row in (self._first_row, self._last_row) if row)
+        unread = {index for row in rows for index, cell in enumerate(row) if index not in read and looks_numeric(cell)}
+        names = {index: "".join(self._header.names[index : index + 1]).strip() for index in sorted(unread)}
+        # pandas leaves its index without a name.
+        is_index = self._header.names[0] == "" and any(self._header.names)
+        return [
+            quoted(name) if name else str(index + 1)
+            for index, name in names.items()
+            if not _COUNTER.fullmatch(name) and not (is_index and index == 0)
+        ]
+
+    def _has_half_a_point(self, cells: Sequence[str], whole: Sequence["_Rows"]) -> bool:
+        """Whether a spectrum that has no point in this row still has a number of its own there."""
+        taken = {index for spectrum in whole for index in spectrum.keys}
+        others = (index for keys in self._header.keys for index in keys if index not in taken and index < len(cells))
+        return any(looks_numeric(cells[index]) for index in others)
+
     def _begin(self, number: int, line: str) -> bool:
         candidates = []
         own_delimiter = delimiter_of(line)
-        for header in self._headers:
-            for delimiter in dict.fromkeys((header.delimiter, own_delimiter)):
+        # A row with a cell for each name is split rightly, even if an empty cell leaves it without a point.
+        exact = [h for h in self._headers if h.delimiter != SPACES and len(split(line, h.delimiter)) == h.width]
+        for header in exact or self._headers:
+            for delimiter in dict.fromkeys((header.delimiter,) if exact else (header.delimiter, own_delimiter)):
                 cells = split(line, delimiter)
-                numeric = [index < len(cells) and bool(looks_numeric(cells[index])) for index in header.keys]
-                if numeric[0] and sum(numeric) > 1:
+                if count := _numbers_in_a_point(cells, header):
                     by_position = SPACES in (delimiter, header.delimiter) and not self._options.columns
                     too_few = by_position and len(cells) < header.width
                     fits = not too_few and not self._overflows(cells, header)
-                    candidates.append(((fits, sum(numeric), delimiter == own_delimiter), header, delimiter, cells))
+                    candidates.append(((fits, count, delimiter == own_delimiter), header, delimiter, cells))
         if not candidates:
             return False
         (fits, *_), self._header, self._delimiter, cells = max(candidates, key=itemgetter(0))
@@ -151,7 +188,8 @@ class Block:
                 continue
             below = {role: cells[column.index] for role, column in layout.items() if column.index < len(cells)}
             units = {role: written_unit(tidy(cell)) for role, cell in below.items()}
-            if any(is_any_unit(units.get(role) or "") for role in list(layout)[:3]):
+            keys = {role: units.get(role) or "" for role in list(layout)[:3]}
+            if any(is_any_unit(unit) or parse_unit(role, unit) for role, unit in keys.items()):
                 return {role: replace(column, unit=column.unit or units.get(role)) for role, column in layout.items()}
         return layout
 
@@ -171,7 +209,7 @@ class _Rows:
 
     def __init__(self, layout: Layout, numbers: Numbers, batch_size: int) -> None:
         indexes = [column.index for column in layout.values()]
-        self.layout = layout
+        self.layout = dict(layout)
         self.keys = indexes[:3]
         self.line_numbers = array("q")
         self.values: dict[str, list[Vector]] = {role: [] for role in layout if role not in TEXTS}
@@ -206,16 +244,37 @@ class _Rows:
         start = len(self.line_numbers) - len(self._batch)
         self._batch = []
         self._numbers.learn(columns[0] + columns[1] + columns[2])
-        for (role, column), cells in zip(self.layout.items(), columns, strict=True):
+        for (role, column), cells in zip(list(self.layout.items()), columns, strict=True):
             if role in TEXTS:
                 self.texts[role].extend(sys.intern(cell.strip()) for cell in cells)
                 continue
             is_key = column.index in self.keys
             values = self._numbers.convert(cells, strict=is_key)
             self.values[role].append(values)
-            if is_key and len(self.spelled) < _SPELLINGS_KEPT:
-                for row in np.flatnonzero(~np.isfinite(values)).tolist():
-                    self.spelled[start + row, column.index] = cells[row]
+            if is_key and not np.isfinite(values).all():
+                self._read_suffixes(role, cells, values, start)
+
+    def _read_suffixes(self, role: str, cells: Sequence[str], values: Vector, start: int) -> None:
+        for row in np.flatnonzero(~np.isfinite(values)).tolist():
+            if math.isnan(values[row]):
+                values[row], self.layout[role] = suffixed_number(cells[row], self.layout[role], self._numbers)
+            if not math.isfinite(values[row]) and len(self.spelled) < _SPELLINGS_KEPT:
+                self.spelled[start + row, self.layout[role].index] = cells[row]
+
+
+def unread_note(columns: Sequence[str]) -> str:
+    if len(columns) == 1:
+        return f"Column {columns[0]} holds numbers, but was not read."
+    return f"Columns {listed(columns, 8)} hold numbers, but were not read."
+
+
+def _numbers_in_a_point(cells: Sequence[str], header: Header) -> int:
+    """How many of its three cells are numbers, for the first spectrum that has a point in this row."""
+    for keys in header.keys:
+        numeric = [index < len(cells) and bool(looks_numeric(cells[index])) for index in keys]
+        if numeric[0] and sum(numeric) > 1:
+            return sum(numeric)
+    return 0
 
 
 def _exponent_length(cell: str) -> int:

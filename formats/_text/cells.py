@@ -15,9 +15,10 @@ from .._source import Line
 SPACES = " "
 DELIMITERS = ("\t", ";", ",", "|")
 
-# Wider than what converts, so that a row with 1.5k or 12 Ω in it is refused and not passed over as text.
+# Wider than what converts, so that a row with 1.5x in it is a point that gets a note, and is not passed over as text.
 looks_numeric = re.compile(
-    r"\s*+'?[-+−–－＋]? ?(?:[.,]?\d[\d.,．'’ \xa0\u202f\u2009]*+(?:[ed][-+−－]?\d*+)?+ ?[a-zµμω]{0,4}+(?:\s*+#.*+)?"
+    r"\s*+'?[-+−–－＋]? ?(?:[.,]?\d[\d.,．'’ \xa0\u202f\u2009]*+(?:[ed][-+−－]?\d*+)?+"
+    r"(?:|\s?(?:[a-zµμω]{0,4}+|[a-zµμ]{0,5}(?:ohms?|ω)(?:[ ·*.]?cm\^?[2²])?|[°º]|rad/s|d?egrees?)(?:\s*+#.*+)?)"
     r"|nan|inf(?:inity)?|∞)\s*+",
     re.IGNORECASE,
 ).fullmatch
@@ -32,7 +33,8 @@ _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})++") for ma
 # A mark is surely decimal if no other follows, and it does not stand between one to three digits and three more.
 _SURELY_DECIMAL = {
     mark: re.compile(
-        rf"(?m)^(?![^\S\n]*+\D?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})++[^\S\n]*+$)[^\{mark}\n]*+\{mark}[^.,\n]*+$"
+        rf"(?m)^(?![^\S\n]*+\D?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})++(?:[^\d\n]*+|[^\d\n]*m\^?2\s*+)$)"
+        rf"[^\{mark}\n]*+\{mark}[^.,\n]*+$"
     )
     for mark in ".,"
 }
@@ -105,9 +107,9 @@ class Numbers:
                 return np.array(plain, dtype=float)
         except ValueError:
             pass
-        return np.array([self._number(cell, strict) for cell in cells], dtype=float)
+        return np.array([self.number(cell, strict=strict) for cell in cells], dtype=float)
 
-    def _number(self, cell: str, strict: bool) -> float:
+    def number(self, cell: str, *, strict: bool) -> float:
         text = _SPACE_IN_NUMBER.sub("", cell.strip().translate(_SPELLINGS))
         last = max(text.rfind("."), text.rfind(","))
         if last >= 0:

@@ -8,12 +8,13 @@ from functools import cached_property
 from .._errors import MAX_COLUMNS, FormatError, quoted
 from .._interpretation.units import is_any_unit
 from .._options import ChosenColumn
-from .._table import CARTESIAN, CONDITIONS, POLAR, TEXTS, Column
+from .._quantities import DIRECT, PAIRS, PHASES
+from .._table import CONDITIONS, TEXTS, Column, Layout
 from .cells import DELIMITERS, SPACES, split
-from .names import as_role, recognize, tidy
+from .electrodes import electrodes_in, names_for
+from .names import as_role, is_angular, recognize, tidy
 
-Layout = dict[str, Column]
-"""The columns of one spectrum by role. The first three are the frequency and the two parts of the impedance."""
+_CHECKS = dict(zip(DIRECT, reversed(DIRECT), strict=True))
 
 mentions_frequency = re.compile(
     r"fr[eé]?[qc]|hz|hertz|omega|puls|rad|ω|频率|周波数|частота|(?<![a-z])[fw](?![a-z])", re.IGNORECASE
@@ -25,24 +26,36 @@ class Header:
     """One way to split a line into names. Spectra that stand side by side have a layout each."""
 
     delimiter: str
-    width: int
+    names: Sequence[str]
     layouts: tuple[Layout, ...]
+    # Those of a three-electrode cell that have columns besides the working electrode.
+    electrodes: tuple[str, ...] = ()
 
     @cached_property
-    def keys(self) -> list[int]:
-        return [column.index for column in self.layouts[0].values()][:3]
+    def width(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def keys(self) -> list[list[int]]:
+        """For each layout, the three columns that make a point."""
+        return [[column.index for column in layout.values()][:3] for layout in self.layouts]
 
 
-def read_headers(line: str, chosen: Sequence[ChosenColumn]) -> list[Header]:
+def read_headers(line: str, chosen: Sequence[ChosenColumn], electrode: str | None) -> list[Header]:
     """The readings of this line as a header, likeliest first. The rows below decide between them."""
     headers = []
     for delimiter, names in name_splits(line):
-        layouts = _chosen_layouts(names, chosen) if chosen else _layouts(_recognized(names))
-        if layouts:
-            headers.append(Header(delimiter, len(names), layouts))
+        electrodes = electrodes_in(names) if "ce" in line and not chosen else ()
+        if layouts := layouts_of(names_for(electrode, names) if electrode in electrodes else names, chosen):
+            headers.append(Header(delimiter, names, layouts, electrodes))
             if delimiter in (";", ","):
                 break
     return headers
+
+
+def layouts_of(names: Sequence[str], chosen: Sequence[ChosenColumn] = ()) -> tuple[Layout, ...]:
+    """The spectra that columns of these names hold."""
+    return _chosen_layouts(names, chosen) if chosen else _layouts(_recognized(names))
 
 
 def name_splits(line: str) -> Iterator[tuple[str, list[str]]]:
@@ -62,7 +75,7 @@ def name_splits(line: str) -> Iterator[tuple[str, list[str]]]:
 def chosen_layout(names: Sequence[str], chosen: Sequence[ChosenColumn]) -> Layout | None:
     plain = [tidy(name).lstrip("# ").casefold() for name in names]
     layout = {}
-    for choice in sorted(chosen, key=lambda choice: (*CARTESIAN, *POLAR).index(choice.role)):
+    for choice in chosen:
         if isinstance(choice.where, int):
             index = choice.where
         else:
@@ -93,19 +106,38 @@ def _recognized(names: Sequence[str]) -> dict[str, list[Column]]:
     return found
 
 
-def _layouts(found: dict[str, list[Column]]) -> tuple[Layout, ...]:
-    def best(role: str, *, or_weak: bool = True) -> list[Column]:
-        columns = found.get(role, [])
-        return [column for column in columns if not column.weak] or (columns if or_weak else [])
+def _best(found: dict[str, list[Column]], role: str, *, or_weak: bool = True) -> list[Column]:
+    columns = found.get(role, [])
+    return [column for column in columns if not column.weak] or (columns if or_weak else [])
 
-    if not (frequencies := best("frequency")):
+
+def _best_pair(found: dict[str, list[Column]]) -> tuple[list[Column], list[Column]] | None:
+    """The columns of the two quantities that give the impedance most directly."""
+    for pairs, or_weak in ((DIRECT, False), (PAIRS, True)):
+        for first, second in pairs:
+            if first in found and second in found:
+                firsts, seconds = _best(found, first, or_weak=or_weak), _best(found, second, or_weak=or_weak)
+                if firsts and seconds and _go_together(firsts[0], seconds[0]):
+                    return firsts, seconds
+    return None
+
+
+def _go_together(first: Column, second: Column) -> bool:
+    """Names such as R, X and Y may mean other things, as they do on a lock-in amplifier."""
+    is_letter = [column.weak and not column.unit and len(column.name) == 1 for column in (first, second)]
+    if second.role in PHASES:
+        return not is_letter[0]
+    if (first.role, second.role) == DIRECT[0] and (first.weak or second.weak):
+        return abs(first.index - second.index) == 1 or first.name.lower().startswith("rs")
+    return not all(is_letter) or abs(first.index - second.index) == 1
+
+
+def _layouts(found: dict[str, list[Column]]) -> tuple[Layout, ...]:
+    if not (frequencies := _best(found, "frequency")) or not (pair := _best_pair(found)):
         return ()
-    for (_, first, second), or_weak in ((CARTESIAN, False), (POLAR, False), (CARTESIAN, True), (POLAR, True)):
-        firsts, seconds = best(first, or_weak=or_weak), best(second, or_weak=or_weak)
-        if firsts and seconds and not (or_weak and abs(firsts[0].index - seconds[0].index) > 1):
-            break
-    else:
-        return ()
+    firsts, seconds = pair
+    if len(frequencies) > len(firsts):
+        frequencies = [column for column in frequencies if not is_angular(column)] or frequencies
     # Our own export has a pair of columns for each unit, of which each spectrum fills one.
     if not len(frequencies) == len(firsts) == len(seconds) and "spectrum" not in found:
         frequencies, firsts, seconds = _alike(frequencies), _alike(firsts), _alike(seconds)
@@ -113,15 +145,16 @@ def _layouts(found: dict[str, list[Column]]) -> tuple[Layout, ...]:
         frequencies *= len(firsts)
     if not len(frequencies) == len(firsts) == len(seconds):
         doubled = max(frequencies if len(firsts) == len(seconds) else [], firsts, seconds, key=len)
+        example = ",".join(f"{columns[0].role}={columns[0].index + 1}" for columns in (frequencies, firsts, seconds))
         raise FormatError(
             f"The header has {len(doubled)} columns like {quoted(doubled[0].name)}, and which to read is not clear.",
             field="columns",
-            remedy="Set columns, as in 'frequency=1,real=2,imag=3'.",
+            remedy=f"Set columns to the three that belong together; the first of each are '{example}'.",
         )
     layouts = [{column.role: column for column in trio} for trio in zip(frequencies, firsts, seconds, strict=True)]
-    # Beside the two parts, these serve as a check.
-    for role in ("modulus", "phase"):
-        if first == "real" and (columns := best(role, or_weak=False)) and len(layouts) in (1, len(columns)):
+    # Beside one form of the impedance, the other serves as a check.
+    for role in _CHECKS.get((firsts[0].role, seconds[0].role), ()):
+        if (columns := _best(found, role, or_weak=role in DIRECT[0])) and len(layouts) in (1, len(columns)):
             layouts = [layout | {role: column} for layout, column in zip(layouts, columns, strict=False)]
     return tuple(layout | _descriptive(found, layout, alone=len(layouts) == 1) for layout in layouts)
 

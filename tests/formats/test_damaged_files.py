@@ -15,9 +15,23 @@ from hypothesis import strategies as st
 from drtlab.core._base.records import to_json
 from drtlab.formats import FormatError, read_spectra
 from support import instrument_files as files
+from support.container_files import cell_array, matlab, zipped
 from support.instrument_files import FREQUENCY, IMPEDANCE
 
-EVERY_FORMAT = files.every_format() | {"headerless": files.rows("{f} {re} {im}").encode()}
+LAYOUTS = {
+    "headerless": files.rows("{f} {re} {im}"),
+    "headerless, wide": files.rows("{i}\t1\t{f}\t{re}\t{neg}\t{mod}\t{deg}"),
+    "admittance": files.table("f/Hz,Y'/S,Y''/S", z=1 / IMPEDANCE),
+    "complex cells": files.table("f/Hz;Z/Ω", "({f}+0j);({re}+{im}j)"),
+    "units in cells": files.table("f,Z',Z'',", "{f} Hz,{re} Ω,{im} Ω,"),
+    "lists in cells": files.list_row(IMPEDANCE),
+    "frequencies in names": files.wide_rows("Zre_{f}Hz", "Zim_{f}Hz", IMPEDANCE),
+}
+EVERY_FORMAT = (
+    files.every_format()
+    | {name: text.encode() for name, text in LAYOUTS.items()}
+    | {"matlab, cells": matlab(False, data=cell_array(np.c_[FREQUENCY, IMPEDANCE.real, IMPEDANCE.imag]))}
+)
 PIECES = [
     b"",
     b"\n",
@@ -61,10 +75,10 @@ def altered(data, rng):
     return bytes(data)
 
 
-def repacked(change, part=SHEET):
+def repacked(change, part=SHEET, kind="xlsx"):
     """The workbook with one part changed. `change` gives that part's new content in pieces."""
     with (
-        zipfile.ZipFile(io.BytesIO(EVERY_FORMAT["xlsx"])) as old,
+        zipfile.ZipFile(io.BytesIO(EVERY_FORMAT[kind])) as old,
         zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
     ):
         for name in old.namelist():
@@ -91,11 +105,11 @@ def test_an_altered_file_gives_spectra_or_a_format_error(reader):
         outcome(altered(EVERY_FORMAT[reader], rng))
 
 
-@pytest.mark.parametrize("part", [SHEET, "xl/workbook.xml", "xl/styles.xml"])
+@pytest.mark.parametrize("part", [SHEET, "xl/workbook.xml", "xl/styles.xml", "content.xml"])
 def test_an_altered_part_of_a_workbook(part):
     rng = np.random.default_rng(3)
     for _ in range(15):
-        outcome(repacked(lambda content: [altered(content, rng)], part))
+        outcome(repacked(lambda content: [altered(content, rng)], part, "xlsx" if "xl/" in part else "ods"))
 
 
 @given(st.binary(max_size=200) | st.text("0123456789.,;-e \t\n\"fZ'", max_size=200).map(str.encode))
@@ -119,7 +133,35 @@ def in_sheet(filling, times):
     return repacked(change)
 
 
+def nested(wrap, times, core):
+    for _ in range(times):
+        core = wrap(core)
+    return core
+
+
+def declaring_a_billion_cells():
+    data = matlab(False, data=cell_array(FREQUENCY, FREQUENCY))
+    return data.replace(struct.pack("<4i", 5, 8, 1, 2), struct.pack("<4i", 5, 8, 1, 10**9), 1)
+
+
+def repeating_its_rows(content):
+    row = b'<table:table-row table:number-rows-repeated="1000000"><table:table-cell office:value-type="float" '
+    row += b'office:value="1" table:number-columns-repeated="16000"/></table:table-row>'
+    return [content.replace(b"</table:table>", row + b"</table:table>")]
+
+
 HUGE = {
+    "a zip that packs too well": (lambda: zipped({"a.csv": bytes(30_000_000)}), "unpacks"),
+    "zips that pack too well together": (
+        lambda: zipped(dict.fromkeys("abcdefgh", zipped({"a.pdf": b"%PDF" + bytes(3_000_000)}))),
+        "unpacks",
+    ),
+    "a zip of too many files": (lambda: zipped(dict.fromkeys(map(str, range(20_001)), b""), packed=False), "20,000"),
+    "zips within zips": (lambda: nested(lambda data: zipped({"a": data}), 4, files.gamry()), "3 levels"),
+    "a .mat that packs too well": (lambda: matlab(zeros=np.zeros(4_000_000)), "unpacks"),
+    "a .mat of cells within cells": (lambda: matlab(deep=nested(cell_array, 30, FREQUENCY)), "12 levels"),
+    "a .mat of a billion cells": (declaring_a_billion_cells, "too much memory"),
+    "an .ods of billions of cells": (lambda: repacked(repeating_its_rows, "content.xml", "ods"), "damaged"),
     "a workbook of gigabytes": (declaring_gigabytes, "unpacks"),
     "a workbook that packs too well": (lambda: in_sheet(b"<row/>" * 100_000, 50), "unpacks"),
     "an entity bomb": (
@@ -155,6 +197,6 @@ def test_options_load_no_numerics_and_a_table_no_other_reader(tmp_path):
     script = (
         "import sys; from drtlab.formats import FormatError, ReadOptions; assert 'numpy' not in sys.modules;"
         "from drtlab.formats import read_spectra; read_spectra(sys.argv[1]);"
-        "assert not {'openpyxl', 'charset_normalizer', 'scipy', 'numba'} & sys.modules.keys()"
+        "assert not {'openpyxl', 'python_calamine', 'charset_normalizer', 'scipy', 'numba'} & sys.modules.keys()"
     )
     subprocess.run([sys.executable, "-c", script, path], check=True)

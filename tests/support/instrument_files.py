@@ -1,10 +1,11 @@
 """Small files in each layout that the readers know, written from a spectrum in closed form."""
 
-import io
 import json
 import struct
 
 import numpy as np
+
+from .container_files import matlab, ods, workbook, xls, zipped
 
 FREQUENCY = np.logspace(5, -1, 25)
 
@@ -18,6 +19,8 @@ def cell(frequency=FREQUENCY, r0=10.0):
 IMPEDANCE = cell()
 # A later sweep of the same cell.
 SECOND = cell(r0=12.0)
+# The counter electrode of a cell with three.
+COUNTER = 2 + 5 / (1 + 2j * np.pi * FREQUENCY * 1e-2)
 
 
 def assert_spectra(spectra, *impedances, frequency=FREQUENCY, rtol=1e-6):
@@ -38,8 +41,28 @@ def rows(template, z=IMPEDANCE, frequency=FREQUENCY):
     return "".join(lines)
 
 
+def columns(header, *values, delimiter=","):
+    """A table of any columns, under its header if that is not empty."""
+    lines = (delimiter.join(f"{value:.10E}" for value in row) for row in zip(*values, strict=True))
+    return "".join(f"{line}\n" for line in (header, *lines) if line)
+
+
 def table(header="Frequency (Hz),Z' (Ω),Z'' (Ω)", template="{f},{re},{im}", z=IMPEDANCE, frequency=FREQUENCY):
     return (f"{header}\n" if header else "") + rows(template, z, frequency)
+
+
+def wide_rows(real, imag, *impedances):
+    """One row for each spectrum. The two names may use f, the frequency, and k, the count from 1."""
+    names = [name.format(f=f"{f:.8g}", k=k) for k, f in enumerate(FREQUENCY, 1) for name in (real, imag)]
+    lines = [",".join(["cell", "soc", "cycle", *names])]
+    for number, z in enumerate(impedances):
+        parts = (f"{part:.8E}" for point in z for part in (point.real, point.imag))
+        lines.append(",".join([f"A{number}", "0.5", str(number), *parts]))
+    return "\n".join(lines) + "\n"
+
+
+def list_row(z):
+    return f'soc,f,Z_re,Z_im\n0.5,"{FREQUENCY.tolist()}","{z.real.tolist()}","{z.imag.tolist()}"\n'
 
 
 def gamry(*impedances, date="3/18/2024", mark=".", tail=""):
@@ -68,13 +91,15 @@ def biologic_text(*impedances, mark="."):
     return text.encode("latin-1")
 
 
-def biologic_binary(*impedances, version=11, ids=(32, 37, 38, 36, 35, 4, 77, 24, 39), widths=None):
+def biologic_binary(*impedances, version=11, ids=(32, 37, 38, 36, 35, 4, 77, 24, 39), widths=None, area=0.0):
     """`widths` gives the bytes of ids other than the usual ones."""
     flags = (1, 2, 3, 21, 31, 65)
     body = []
     for number, z in enumerate(impedances or [IMPEDANCE]):
-        for f, point in zip(FREQUENCY, z, strict=False):
+        for f, point, counter in zip(FREQUENCY, z, COUNTER, strict=False):
             floats = {32: f, 37: point.real, 38: -point.imag, 36: abs(point), 35: np.angle(point, deg=True), 77: 3.5}
+            for first, other in ((98, counter), (430, point + counter)):
+                floats |= dict(enumerate((np.angle(other, deg=True), abs(other), other.real, -other.imag), first))
             packed = {id_: struct.pack("<f", value) for id_, value in (floats | {6: 3.5}).items()}
             packed |= {4: struct.pack("<d", 60 * number + 30), 24: struct.pack("<d", number + 1), 39: b"\x26\0"}
             packed |= {id_: b"\x07" * width for id_, width in (widths or {}).items()}
@@ -93,10 +118,17 @@ def biologic_binary(*impedances, version=11, ids=(32, 37, 38, 36, 35, 4, 77, 24,
     return (
         b"BIO-LOGIC MODULAR FILE\x1a".ljust(48)
         + b"\0" * 4
-        + module(b"VMP Set", b"MODULE in a comment".ljust(90, b"\0"))
+        + module(b"VMP Set", b"MODULE in a comment".ljust(0x211, b"\0") + struct.pack("<f", area))
         + module(b"VMP data", data + b"".join(body))
         + module(b"VMP LOG", log)
     )
+
+
+def three_electrode_text():
+    impedances = {"Z": IMPEDANCE, "Zce": COUNTER, "Zwe-ce": IMPEDANCE + COUNTER}
+    names = "".join(f"\tRe({name})/Ohm\t-Im({name})/Ohm\t|{name}|/Ohm" for name in impedances)
+    parts = (part for z in impedances.values() for part in (z.real, -z.imag, abs(z)))
+    return columns(f"freq/Hz{names}", FREQUENCY, *parts, delimiter="\t")
 
 
 def zplot_long(unit="a"):
@@ -137,6 +169,45 @@ def zahner(z=IMPEDANCE, frequency=FREQUENCY):
     arrays = np.concatenate([frequency, np.abs(z), np.angle(z), seconds]).astype(">f8").tobytes()
     texts = b"".join(struct.pack(">H", len(text)) + text for text in (b"300718", b"cELL 7", b"-998.4Mv"))
     return b"\0\0\xff\xff\xff\xfe" + (len(z) - 1).to_bytes(6) + arrays + b"\x03\xe6" * len(z) + texts
+
+
+def zahner_xml(*sweeps):
+    text = '<?xml version="1.0" encoding="utf-8"?>\n<zahner-measurement>\n'
+    text += '<dataset type="DC"><csv type="data"><![CDATA[\ntime;voltage\ns;V\n1;2\n]]></csv></dataset>\n'
+    for z, frequency in sweeps or [(IMPEDANCE, FREQUENCY)]:
+        text += (
+            '<dataset type="AC">\n  <csv type="data"><![CDATA[\nfrequency;time;|impedance|;phase;phase error;filter\n'
+        )
+        text += "Hz;s;Ω;rad;;Hz\n;;U/I;U/I;U/I;POT\n" + rows("{f};1;{mod};{rad};0.01;36000", z, frequency)
+        text += ']]></csv>\n  <csv type="wave"><![CDATA[\n1;2;3;4;5;6\n]]></csv>\n</dataset>\n'
+    return f"{text}</zahner-measurement>\n".encode()
+
+
+def keysight(parameter="IMPEDANCE MAG PHASE (DEG)", traces=None, sweep="Frequency"):
+    text = f'4294A REV1.11\n"DATE: Jan 5 2020"\n\n"MEASURE PARAMETER: {parameter}"\n"NUMBER of POINTS: 25"\n'
+    for name, trace in zip("AB", traces or (abs(IMPEDANCE), np.angle(IMPEDANCE, deg=True)), strict=False):
+        header = f'\n"TRACE: {name}"\n"FORMAT: LOG"\n\n"{sweep}"\t"Data Trace Real"\t"Data Trace Imag"'
+        text += columns(header, FREQUENCY, trace.real, trace.imag, delimiter="\t")
+    return text.encode()
+
+
+def touchstone(options="# Hz S RI R 50", values=None, hertz=1.0):
+    s = (IMPEDANCE - 50) / (IMPEDANCE + 50)
+    head = f"! One port\n{options}\n! freq reS11 imS11"
+    return columns(head, FREQUENCY / hertz, *(values or (s.real, s.imag)), delimiter=" ").encode()
+
+
+# Of the sample in `novocontrol`.
+EMPTY_CAPACITANCE = 8.8541878128e-12 * np.pi * 0.01**2 / 4 / 0.5e-3
+
+
+def novocontrol(names=" Eps'  \t Eps''  ", values=None, first=" Freq. [Hz]"):
+    permittivity = 1 / (2j * np.pi * FREQUENCY * EMPTY_CAPACITANCE * IMPEDANCE)
+    head = (
+        "Pellet 3, 15.6.2022, 13:44\nDiameter[mm] 1.000e+01  Thickness[mm] 5.000e-01  Spacer Capacity[pF] 0.000e+00\n"
+        f"Fixed value(s) :  Temp. [K]=2.9815e+02  AC Volt  [Vrms]=1.000e+00\n{first}\t{names}"
+    )
+    return columns(head, FREQUENCY, *(values or (permittivity.real, -permittivity.imag)), delimiter="\t").encode()
 
 
 def palmsens_session(*impedances, lower_case=False, sub_scans=False):
@@ -183,18 +254,6 @@ def sheet_rows(z=IMPEDANCE, header=("Frequency (Hz)", "Z' (Ω)", "Z'' (Ω)")):
     return [header, *zip(FREQUENCY.tolist(), z.real.tolist(), z.imag.tolist(), strict=True)]
 
 
-def workbook(**sheets):
-    from openpyxl import Workbook
-
-    book = Workbook(write_only=True)
-    for name, content in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in content:
-            sheet.append(row)
-    book.save(file := io.BytesIO())
-    return file.getvalue()
-
-
 def every_format():
     """A file for each reader, which holds IMPEDANCE alone."""
     texts = {
@@ -218,6 +277,9 @@ def every_format():
             "Procedure : FRA\n18.03.2024 14:05:00 - 18.03.2024 14:15:00\n"
             " f/Hz \t Z'/Ohm \t -Z''/Ohm \t time/s \t\n 25 ",
             " {f}\t {re}\t {neg}\t 5\t",
+        ),
+        "hioki": table(
+            "MODEL,IM3536\nFREQ,1000.0,Hz\nSPEED,MED\n\nFrequency(Hz),AC Status,Z,Cp,PH,Rs", "{f},0,{mod},1,{deg},{re}"
         ),
         "parstat": table(
             "Potential (V)\tFrequency (Hz)\tZre (ohms)\tZim (ohms)\t\n3.4\t0\t0\t0\t", "3.5\t{f}\t{re}\t{im}\t"
@@ -249,4 +311,12 @@ def every_format():
         "palmsens-csv": palmsens_csv(),
         "ecochemie-dfr": ecochemie_dfr(),
         "xlsx": workbook(Data=sheet_rows()),
+        "xls": xls(Data=sheet_rows()),
+        "ods": ods(Data=sheet_rows()),
+        "zip": zipped({"day 1/cell.csv": table().encode()}),
+        "matlab": matlab(freq=FREQUENCY, Z_prime=IMPEDANCE.real, Z_double_prime=IMPEDANCE.imag),
+        "zahner-zmx": zahner_xml(),
+        "touchstone": touchstone(),
+        "keysight-4294a": keysight(),
+        "novocontrol": novocontrol(),
     }

@@ -67,6 +67,30 @@ def test_labels_divide_rows_that_are_sorted_by_frequency():
     assert [spectrum.metadata["label"] for spectrum in spectra] == ["a", "b"]
 
 
+@pytest.mark.parametrize("slip", ["cell\xa0A", "cell  A", "cell A\u200b", "Cell A", "cell A.", "cel A", "cell A#"])
+@pytest.mark.parametrize("at", [slice(0, 1), slice(9, 10), slice(24, 25), slice(5, 12)])
+@pytest.mark.parametrize("name", ["Sample", "Spectrum"])
+def test_a_slip_in_a_label_does_not_cut_a_sweep(slip, at, name):
+    first, second = rows("cell A,{f},{re},{im}").splitlines(), rows("cell B,{f},{re},{im}", SECOND).splitlines()
+    first[at] = [line.replace("cell A", slip) for line in first[at]]
+    spectra = read_spectra("\n".join([f"{name},f,Z',Z''", *first, *second, ""]).encode())
+    assert_spectra(spectra, IMPEDANCE, SECOND)
+    assert [spectrum.metadata["label"] for spectrum in spectra] == ["cell A", "cell B"]
+
+
+def test_a_slip_among_rows_that_are_sorted_by_frequency_is_mended_with_a_note():
+    pairs = zip(rows("old,{f},{re},{im}").split(), rows("new,{f},{re},{im}", SECOND).split(), strict=True)
+    text = "Sample,f,Z',Z''\n" + "".join(f"{a}\n{b}\n" for a, b in pairs)
+    spectra = read_spectra(text.replace("\nold", "\nolf", 1).encode())
+    assert_spectra(spectra, IMPEDANCE, SECOND)
+    assert "“olf” was taken for “old”" in spectra[0].notes[0]
+
+
+def test_a_spectrum_of_one_point_keeps_its_own_label():
+    text = table("Sample,f,Z',Z''", "a,{f},{re},{im}") + rows("b,{f},{re},{im}", SECOND[:1]) + rows("c,{f},{re},{im}")
+    assert [(s.metadata["label"], len(s)) for s in read_spectra(text.encode())] == [("a", 25), ("b", 1), ("c", 25)]
+
+
 @pytest.mark.parametrize("label", ["{i}", "a"])
 def test_a_counter_or_one_odd_label_does_not_divide(label):
     text = table("Sample,f,Z',Z''", label + ",{f},{re},{im}").replace("\na,", "\nA,", 1)

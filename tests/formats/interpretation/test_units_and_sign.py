@@ -74,7 +74,9 @@ def test_assumed_and_overridden_units_are_noted():
     spectrum = read(table(), impedance_unit="milliohm-cm2")
     assert_spectra([spectrum], IMPEDANCE / 1000)
     assert spectrum.unit == "Ω·cm²"
-    assert spectrum.notes == ("impedance_unit=milliohm-cm2 was used, although the file says “Ω”.",)
+    (note,) = spectrum.notes
+    assert note.startswith("impedance_unit=milliohm-cm2 was used, although the file says “Ω”.")
+    assert "set area" in note
 
 
 @pytest.mark.parametrize(
@@ -126,11 +128,33 @@ def test_a_physical_sign_is_kept(z):
     assert_spectra([read(table(z=z))], z)
 
 
-@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("shape", ["arcs", "mostly inductive", "blocking"])
 def test_an_unmarked_negation_is_undone_with_a_note(shape):
     spectrum = read(table(template="{f},{re},{neg}", z=SHAPES[shape]))
     assert_spectra([spectrum], SHAPES[shape])
     assert "imag_sign=physical" in spectrum.notes[0]
+
+
+# Unstable alone, these obey the Kramers–Kronig relations only with the wrong sign.
+NEGATIVE_RESISTANCES = {
+    "bare": 10 + 1 / (-1 / 100 + S * 1e-4),
+    "behind a larger series resistance": 150 + 1 / (-1 / 100 + S * 1e-4),
+    "after an arc": 5 + 20 / (1 + S * 1e-4) + 1 / (-1 / 100 + S * 1e-3),
+    "hidden": 5 + 1 / (S * 1e-5 - 1 / 100 + 1 / (50 + S * 5)),
+}
+
+
+@pytest.mark.parametrize("z", NEGATIVE_RESISTANCES.values(), ids=NEGATIVE_RESISTANCES)
+def test_a_negative_differential_resistance_keeps_the_sign_of_its_header(z):
+    unmarked = read(table(z=z))
+    assert_spectra([unmarked, read(table("f/Hz,Z'/Ω,-Z''/Ω", "{f},{re},{neg}", z))], z, z)
+    assert "negative differential resistance" in unmarked.notes[0]
+    assert_spectra([read(table(template="{f},{re},{neg}", z=z), imag_sign="negated")], z)
+
+
+def test_r_and_x_beside_a_phase_tell_its_unit():
+    z = np.exp(1j * np.random.default_rng(0).uniform(-3, 3, 25))
+    assert_spectra([read(table("Freq Z_mod Z_Fase R X", "{f} {mod} {rad} {re} {im}", z))], z)
 
 
 @given(st.integers(0, 2**32), st.booleans())

@@ -98,7 +98,7 @@ def test_gamry_drift_corrected_columns_are_pointed_out_and_can_be_chosen():
 
 def test_biologic_dc_rows_are_skipped_with_a_note_and_each_sweep_has_its_time():
     first, second = read_spectra(files.biologic_text(IMPEDANCE, SECOND))
-    assert first.notes == ("2 DC rows were skipped.",)
+    assert "2 DC rows were skipped." in first.notes
     assert (first.metadata["time"], second.metadata["time"]) == ("2024-02-03T09:00:30", "2024-02-03T09:01:30")
 
 
@@ -188,6 +188,36 @@ def test_dfr_with_a_lost_line_is_refused():
 def test_digatron_unit_is_assumed_with_a_note():
     assert "impedance in mΩ" in read_spectra(EVERY_FORMAT["digatron"])[0].notes[0]
     assert_spectra(read_spectra(EVERY_FORMAT["digatron"], ReadOptions(impedance_unit="microohm")), IMPEDANCE / 1000)
+
+
+THREE_ELECTRODES = {
+    "mpr": files.biologic_binary(ids=(32, 37, 38, 4, 98, 99, 100, 101, 430, 431, 432, 433)),
+    "text": files.three_electrode_text().encode(),
+    "csv": files.three_electrode_text().replace("\t", ",").encode(),
+}
+
+
+@pytest.mark.parametrize("data", THREE_ELECTRODES.values(), ids=THREE_ELECTRODES)
+def test_three_electrodes_are_offered_and_can_be_chosen(data):
+    (working,) = read_spectra(data)
+    assert any("Zce and Zwe-ce: set electrode=ce or electrode=we-ce" in note for note in working.notes)
+    chosen = [read_spectra(data, ReadOptions(electrode=name))[0] for name in ("we", "ce", "we-ce")]
+    assert_spectra([working, *chosen], IMPEDANCE, IMPEDANCE, files.COUNTER, IMPEDANCE + files.COUNTER)
+    assert chosen[1].metadata["electrode"] == "ce"
+
+
+@pytest.mark.parametrize("reader", ["biologic-mpr", "biologic-text", "gamry", "json", "zip"])
+def test_an_electrode_that_the_file_lacks_is_refused(reader):
+    with pytest.raises(FormatError, match="holds no Zwe-ce") as refusal:
+        read_spectra(EVERY_FORMAT[reader], ReadOptions(electrode="we-ce"))
+    assert refusal.value.field == "electrode"
+
+
+def test_zmx_lead_in_is_left_out_and_each_data_set_is_read():
+    frequency = np.concatenate([FREQUENCY[8:0:-1], FREQUENCY])
+    spectra = read_spectra(files.zahner_xml((files.cell(frequency), frequency), (SECOND, FREQUENCY)))
+    assert_spectra(spectra, IMPEDANCE, SECOND)
+    assert "lead-in of 8 points" in spectra[0].notes[0]
 
 
 def test_an_option_without_effect_is_noted():

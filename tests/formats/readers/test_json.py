@@ -25,6 +25,7 @@ def third(**changes):
         SPECTRUM,
         SPECTRUM | {"settings": {}},
         [SPECTRUM],
+        {name: [str(value) for value in values] for name, values in SPECTRUM.items()},
         SPECTRUM | {"fit_real": [], "tau": [1]},
         {"items": [{"index": 0, "status": "failed"}, SPECTRUM | {"status": "succeeded", "fit_real": []}]},
     ],
@@ -48,7 +49,7 @@ def test_arrays_are_taken_as_they_are():
     ("document", "cause"),
     [
         (third(z_real=[1.0]), "spectra[2].z_real has 1 values, but spectra[2].frequency has 25"),
-        (third(z_imag=[1, "2"]), "spectra[2].z_imag[1] is the text “2”"),
+        (third(z_imag=[1, "2,5"]), "spectra[2].z_imag[1] is the text “2,5”"),
         (third(z_imag=[True]), "spectra[2].z_imag[0] is true or false"),
         (third(z_imag=[[1]]), "spectra[2].z_imag[0] is a list"),
         (third(z_imag=None), "spectra[2].z_imag is missing"),
@@ -71,11 +72,18 @@ def test_a_fault_of_shape_names_its_place(document, cause):
     assert cause in str(refusal.value)
 
 
-@pytest.mark.parametrize(("value", "shown"), [(None, "“null”"), (math.nan, "“NaN”"), (math.inf, "“inf”"), (0, "0")])
+@pytest.mark.parametrize(("value", "shown"), [(math.inf, "“inf”"), (0, "0")])
 def test_a_bad_value_fails_its_spectrum_alone(value, shown):
     *good, bad = read_file(json.dumps(third(frequency=[1, value, *SPECTRUM["frequency"][2:]])).encode()).sweeps
     assert_spectra(good, IMPEDANCE, IMPEDANCE)
     assert bad.cause.startswith(f"spectra[2].frequency[1] is {shown}")
+
+
+@pytest.mark.parametrize("value", [None, math.nan, "NaN", "n/a"])
+def test_a_missing_value_costs_its_point(value):
+    (spectrum,) = read(SPECTRUM | {"z_real": [*SPECTRUM["z_real"][:-1], value]})
+    assert_spectra([spectrum], IMPEDANCE[:-1])
+    assert spectrum.notes[0].startswith("z_real[24] is")
 
 
 def test_invalid_json_names_line_and_column():

@@ -68,8 +68,8 @@ SAVED = {
     "a margin": table(",f/Hz,Z'/Ω,Z''/Ω,,", ",{f},{re},{im},,"),
     "the minus sign": PLAIN.replace("-", "−"),
     "Fortran's exponent": LINES[0] + "".join(LINES[1:]).replace("E", "D"),
-    "fits and errors beside": table("f/Hz,Fit Z'/Ω,Z' (fit),Z'/Ω,Z'_std,Z''/Ω,Re(Y)/S", "{f},1,1,{re},1,{im},1"),
-    "the same in two units": table("f/Hz,Z'/Ω,Z''/Ω,-Z''/Ω,Z'/Ω·cm²,Z''/Ω·cm²", "{f},{re},{im},{neg},1,1"),
+    "a count above the rows": LINES[0] + "25,,\n" + "".join(LINES[1:]),
+    "an index and the polar form": table(",f/Hz,Z'/Ω,Z''/Ω,|Z|/Ω,Phase/°", "{i},{f},{re},{im},{mod},{deg}"),
 }
 
 
@@ -154,11 +154,7 @@ def test_cells_that_do_not_fit_the_names_are_refused(text):
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
-        ("10,nan,-1", "Line 6: “Z' (Ω)” is “nan”"),
         ("10,1,-inf", "Line 6: “Z'' (Ω)” is “-inf”"),
-        ("10,1,", "Line 6: “Z'' (Ω)” is empty"),
-        ("10,#DIV/0!,1", "is “#DIV/0!”"),
-        ("1.5k,1,-1", "“Frequency (Hz)” is “1.5k”"),
         ("-10,1,-1", "Line 6: “Frequency (Hz)” is -10."),
         ("0,1,-1", "Line 6: “Frequency (Hz)” is 0."),
         ("10,1e40,-1", "starts at Line 2, impedance[4]"),
@@ -168,9 +164,28 @@ def test_a_bad_value_is_named(row, cause):
     assert cause in refusal("".join([*LINES[:5], row + "\n", *LINES[5:]])).cause
 
 
+@pytest.mark.parametrize("missing", ["NaN", "nan", "n/a", "", "#DIV/0!", "1.5x"])
+@pytest.mark.parametrize("column", range(3))
+@pytest.mark.parametrize("row", [0, 7, 24])
+@pytest.mark.parametrize("delimiter", ",\t")
+def test_a_cell_without_a_number_costs_one_point(missing, column, row, delimiter):
+    cells = [line.split(",") for line in PLAIN.splitlines()]
+    cells[row + 1][column] = missing
+    first, second = read(
+        "".join(delimiter.join(line) + "\n" for line in cells + cells[:1]) + "".join(LINES[1:]).replace(",", delimiter)
+    )
+    assert_spectra([first], np.delete(IMPEDANCE, row), frequency=np.delete(FREQUENCY, row))
+    assert f"Line {row + 2}" in first.notes[0]
+    assert (len(second), second.notes) == (25, ())
+
+
+def test_a_sweep_without_any_whole_point_is_refused():
+    assert "Line 2: “Z'' (Ω)” is “nan”" in refusal(table(template="{f},{re},nan")).cause
+
+
 def test_a_bad_sweep_fails_alone():
     broken = SECOND.copy()
-    broken[3] = np.nan
+    broken[3] = np.inf
     data = (PLAIN + rows("{f},{re},{im}", broken) + rows("{f},{re},{im}", SECOND)).encode()
     assert [isinstance(sweep, InputError) for sweep in read_file(data).sweeps] == [False, True, False]
     spectra = read_spectra(data)
@@ -188,8 +203,14 @@ def test_a_bad_sweep_fails_alone():
         (table(",f/Hz,Z'/Ω,Z''/Ω", ",{f},{re},{im}") + "Total,2e5,900,-99\n", "Line 27 holds numbers"),
         (LINES[0] + "n/a,10,1\n" + "".join(LINES[1:]), "Line 2 holds numbers"),
         (PLAIN + "tau,gamma,error\n1,2,3\n4,5,6\n", "2 lines, from line 28"),
+        (rows("{f},{re},{im}") + PLAIN, "rows of numbers above the header in line 26"),
+        (
+            table("f/Hz,Fit Z'/Ω,Z' (fit),Z'/Ω,Z'_std,Z''/Ω,Re(Y)/S", "{f},1,1,{re},1,{im},1"),
+            "“Fit Z'/Ω”, “Z' (fit)”, “Z'_std”, “Re(Y)/S” hold numbers",
+        ),
+        (table("f/Hz,Z'/Ω,Z''/Ω,-Z''/Ω,Z'/Ω·cm²,Z''/Ω·cm²", "{f},{re},{im},{neg},1,1"), "“Z''/Ω·cm²” hold numbers"),
     ],
-    ids=["DC", "cut row", "cut number", "mean", "total", "first row", "another table"],
+    ids=["DC", "cut row", "cut number", "mean", "total", "first row", "another table", "rows above", "fits", "units"],
 )
 def test_what_is_left_out_is_noted(text, note):
     (spectrum,) = read(text)
@@ -216,6 +237,13 @@ def test_spectra_side_by_side_of_different_lengths_take_the_titles_above_them():
     assert [spectrum.metadata["label"] for spectrum in spectra] == ["fresh", "aged"]
 
 
+def test_half_a_point_beside_a_whole_one_is_noted():
+    text = table("f,Z',Z'',f,Z',Z''", "{f},{re},{im},{f},{re},{im}").replace(",1.00000000E-01,", ",n/a,")
+    whole, short = read(text)
+    assert_spectra([whole, short], IMPEDANCE, IMPEDANCE[:-1])
+    assert "Line 26" in short.notes[0]
+
+
 def test_tables_below_each_other_take_their_titles():
     spectra = read(f"fresh\n{PLAIN}\naged,,\n{table(z=SECOND)}")
     assert_spectra(spectra, IMPEDANCE, SECOND)
@@ -237,39 +265,6 @@ def test_conditions_become_metadata_in_fixed_units():
 
 
 @pytest.mark.parametrize(
-    ("template", "note"),
-    [
-        ("{f},{re},{im}", "column 1 as frequency, column 2 as Re Z, column 3 as Im Z"),
-        ("{f} {re} {neg}", "read as negated"),
-        ("{re}\t{im}\t{f}", "column 3 as frequency"),
-        ("{f};{im};{re}", "column 2 as Im Z"),
-        ("{f},{mod},{deg}", "column 3 as phase in deg"),
-        ("{f},{mod},{rad}", "column 3 as phase in rad"),
-        ("{i},{f},{re},{im},{mod},{deg}", "column 2 as frequency"),
-    ],
-)
-def test_without_a_header(template, note):
-    (spectrum,) = read("My cell\n25\n" + rows(template))
-    assert_spectra([spectrum], IMPEDANCE)
-    assert note in " ".join(spectrum.notes)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "".join(f"{t},{np.sin(t / 9):.4f},{np.cos(t / 9) * 1e-3:.6f}\n" for t in range(1, 60)),
-        rows("{f},0.01,0,{i},{re},{im}"),
-        rows("{f},{re},{im}").replace(".", ","),
-        table("Freq (Hz),Y' (S),Y'' (S)", z=1 / IMPEDANCE),
-        table("a,b,c"),
-    ],
-    ids=["a voltammogram", "other columns between", "commas for both", "admittance", "unknown names"],
-)
-def test_columns_are_not_guessed(text):
-    assert refusal(text).field == "columns"
-
-
-@pytest.mark.parametrize(
     ("text", "columns"),
     [
         (rows("{f},0.01,0,{i},{re},{im}"), "frequency,skip,skip,skip,real,imag"),
@@ -288,7 +283,7 @@ def test_columns_that_the_file_lacks(columns):
     assert refusal(PLAIN, columns=columns).field == "columns"
 
 
-@pytest.mark.parametrize("columns", ["frequency,real", "frequency,real,phase", "f=1,re=1,im=2", "f=0,re=1,im=2"])
+@pytest.mark.parametrize("columns", ["frequency,real", "frequency,imag,modulus", "f=1,re=1,im=2", "f=0,re=1,im=2"])
 def test_columns_that_make_no_spectrum(columns):
     with pytest.raises(ValidationError, match="three different columns"):
         ReadOptions(columns=columns)
