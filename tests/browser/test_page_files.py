@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from support.browser import button, card, cells, downloaded, drop, open_job, shown_job, unfold
+from support.instrument_files import gamry
 from support.posting import results, run, spectra_body, spectrum_csv
 
 PREFIXES = {"µ": 1e-6, "m": 1e-3, "": 1, "k": 1e3}
@@ -78,6 +79,21 @@ def test_a_new_kind_rule_and_setting_need_no_change_to_the_page(page):
     with page.expect_request("**/api/v1/wavelets*") as sent:
         button(page, "Start the study").click()
     assert sent.value.post_data_json == {"rule": "novel", "wave_count": 7}
+
+
+def test_the_area_in_a_file_is_offered_and_applied_on_request(page, api):
+    plain = run(api, content=gamry(tail="AREA\tQUANT\t2.5\t&Area (cm^2)\n"))
+    open_job(page, plain)
+    button(page, "Run again…").click()
+    dialog = page.get_by_role("dialog")
+    unfold(dialog, "How to read the file")
+    button(dialog, "Use this area").click()
+    expect(dialog.get_by_label("Electrode area (cm²)")).to_have_value("2.5")
+    button(dialog, "Run").click()
+    (before,), (after,) = results(api, plain), results(api, shown_job(page, api, after=plain))
+    assert (before["unit"], after["unit"]) == ("Ω", "Ω·cm²")
+    assert after["z_real"] == pytest.approx([2.5 * value for value in before["z_real"]])
+    expect(card(page, "Peaks")).to_contain_text("Ω·cm²")
 
 
 def test_refused_files_are_mended_in_place(page, api):

@@ -63,6 +63,14 @@ def watching(client, settle_seconds=0, **plan):
         )
 
 
+def test_the_area_reaches_the_results(run, client):
+    put("a.csv")
+    assert run(*ONCE, *OUT, "--area", "2").code == 0
+    (job,) = client.jobs()
+    assert job.provenance.read_options == {"area": 2}
+    assert "Ω·cm²" in Path("out/a.csv.drtlab-drt.csv").read_text(encoding="utf-8")
+
+
 def test_one_pass_posts_fresh_files_reports_a_bad_one_and_leaves_the_folder_alone(run, client):
     for seed, name in enumerate(["a.csv", "a.txt", "cell 2/a.csv", ".hidden", "~$lock.xlsx", "copying.part"]):
         put(name, seed)

@@ -24,6 +24,8 @@ const LABELS = {
   shape_min: "Smallest shape",
   shape_max: "Largest shape",
   resistance_max: "Largest resistance",
+  area: "Electrode area (cm²)",
+  empty_capacitance: "Empty cell C₀ (pF)",
   imag_sign: "Sign of Z″",
   t0: "t₀ (s)",
   t0_is: "t₀ is the",

@@ -104,7 +104,7 @@ function dropZone() {
     h("h2", "Drop impedance files or a folder here"),
     h(
       "p.note",
-      "As the instrument wrote them: BioLogic, Gamry, Zahner, Autolab, Ivium, PalmSens and others, or any table in text or xlsx.",
+      "As the instrument wrote them: BioLogic, Gamry, Zahner, Autolab, Ivium, PalmSens and others, any table in text or a workbook, MATLAB files, or a zip of these.",
     ),
     button("Choose files", () => input.click(), { class: "primary large" }),
     input,

@@ -24,8 +24,16 @@ function givenSettings({ kind, provenance }) {
 export const rerunWith = (job, changes, index) =>
   startFrom(job, "rerun", { settings: { ...givenSettings(job), ...changes } }, index);
 
-/** The keyboard starts on the setting or reading option `field`, if one is given. */
-export function askToRerun(job, index, field) {
+/** An area in a file is often the instrument's default, so it is filled in only on request. */
+function areaOffer(reading, result) {
+  const area = result?.metadata?.area_cm2;
+  if (typeof area !== "number" || (result.unit !== "Ω" && !reading.shown("area"))) return null;
+  const fillIn = () => (unfoldTo(reading.element, "area").value = area);
+  return h("p.note", `The file states an area of ${area} cm². `, button("Use this area", fillIn, { class: "link" }));
+}
+
+/** The keyboard starts on the setting or reading option `field`, if one is given. `result` is the one that is shown. */
+export function askToRerun(job, index, field, result) {
   const kind = kindNamed(job.kind);
   const given = givenSettings(job);
   const settings = settingsForm(kind.settings, { given, omit: given.cell ? FROM_THE_CELL : ["cell"] });
@@ -34,10 +42,11 @@ export function askToRerun(job, index, field) {
     settingsForm(schemaNamed("ReadOptions"), { given: job.provenance.read_options, first: () => true });
   const rerun = () =>
     startFrom(job, "rerun", { settings: settings.read(), read_options: reading ? reading.read() : null }, index);
+  const readingPart = reading && [areaOffer(reading, result), reading.element];
   const content =
     field in schemaNamed("ReadOptions").properties
-      ? [reading.element, fold("Settings", settings.element)]
-      : [settings.element, reading && fold("How to read the file", reading.element)];
+      ? [readingPart, fold("Settings", settings.element)]
+      : [settings.element, reading && fold("How to read the file", readingPart)];
   dialog("Run again with other settings", (cancel) =>
     form([h("p.note", "This makes a new job, and the present one stays."), content], "Run", rerun, cancel),
   );
@@ -82,5 +91,5 @@ export function jobActions(job, result, index) {
     hasEnded(job) && menuEntry("Replay", "Check that the numbers come out the same", () => startFrom(job, "replay")),
     menuEntry("Delete", "The job, its input and its results", () => askToDelete(job)),
   ];
-  return [button("Run again…", () => askToRerun(job, index)), menu("More", entries)];
+  return [button("Run again…", () => askToRerun(job, index, undefined, result)), menu("More", entries)];
 }

@@ -53,7 +53,7 @@ export function verdictBox(job, result, index) {
       h("span", linked(message, job, index), " ", h("span.remedy", linked(remedy, job, index)), mend),
     );
   };
-  const readAnew = offer("Read it differently…", () => askToRerun(job, index, "columns"));
+  const readAnew = offer("Read it differently…", () => askToRerun(job, index, "columns", result));
   // The summary ends with the first reason, which stands in the list.
   const finding = summary.replace(reasons[0]?.message ?? "", "");
   return h(

@@ -153,6 +153,8 @@ def test_read_shows_points_and_takes_options(run):
     put("cell.csv")
     (spectrum,) = run("read", "cell.csv", "--json", "--impedance-unit", "kiloohm").json["spectra"]
     np.testing.assert_allclose(spectrum["z_imag"], 1000 * np.array(spectrum_body()["z_imag"]))
+    (per_area,) = run("read", "cell.csv", "--json", "--area", "0.5").json["spectra"]
+    assert (per_area["unit"], per_area["z_real"][0]) == ("Ω·cm²", 0.5 * spectrum_body()["z_real"][0])
     assert "57 points, 10.0 mHz to 100 kHz" in run("read", "cell.csv").out
     assert run("read", "cell.csv", "--details").out.count("\n") > 57
 
