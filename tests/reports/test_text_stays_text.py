@@ -33,11 +33,16 @@ def test_negative_numbers_and_ordinary_text_are_left_alone():
     assert (row["potential"], row["note"]) == ("-0.5", 'a-b, "c" = d')
 
 
-@pytest.mark.parametrize("text", ["=1+1", "#REF!", "<b>&amp;</b>"])
+@pytest.mark.parametrize("text", ["=1+1", "#REF!", "<b>&amp;</b>", " a\r\nb ", "{0}", "a_x0010_x0041_"])
 def test_a_workbook_keeps_text_exactly_and_as_text(text):
     cells = [cell for sheet in workbook(*everywhere(text)) for row in sheet for cell in row]
     assert {cell.data_type for cell in cells} <= {"s", "n", "b", "inlineStr"}
     assert sum(cell.value == text for cell in cells) >= 9
+
+
+def test_a_workbook_escapes_what_excel_would_read_as_a_characters_code():
+    archive = ZipFile(io.BytesIO(content(items_of("a_x0010_x0041_ _x12_"), format="xlsx")))
+    assert b">a_x005F_x0010_x005F_x0041_ _x12_<" in archive.read("xl/sharedStrings.xml")
 
 
 def test_a_workbook_survives_what_xml_and_excel_cannot_hold():
