@@ -28,6 +28,8 @@ services:
     image: postgres:16
     restart: unless-stopped
     logging: *logging
+    # The default of 100 is too few for more than one bulk worker on a large machine: see docs/deployment.md.
+    command: [postgres, -c, "max_connections=${DATABASE_CONNECTIONS:-500}"]
     environment:
       POSTGRES_USER: drtlab
       POSTGRES_PASSWORD: ${DATABASE_PASSWORD:?set it in .env}

@@ -145,7 +145,7 @@ def chunk_cost(place, folder, postmaster=None):
         for _ in range(count):
             start = time.perf_counter()
             with database.write() as connection:
-                claim = chunks.claim(connection, "bulk", after_owner=0, seconds=10)
+                claim = chunks.claim(connection, "bulk", seconds=10)
                 jobs.job_by_number(connection, claim.job_number)
                 chunks.any_queued(connection, "bulk")
             assert lifecycle.complete(claim, output, environment())

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .commands import accounts, analyze, jobs, operate, serve, study, submit, watch
+from .commands import accounts, analyze, jobs, operate, serve, storage, study, submit, watch, webhooks
 from .exits import explain
 from .output.terminal import complain, survive_any_encoding
 
@@ -16,7 +16,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for module in (analyze, study, submit, watch, jobs, serve, accounts, operate):
+for module in (analyze, study, submit, watch, jobs, serve, accounts, webhooks, storage, operate):
     app.add_typer(module.commands)
 
 

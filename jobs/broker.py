@@ -10,6 +10,7 @@ import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import cast
+from urllib.parse import urlsplit
 
 import redis
 from celery import Celery
@@ -42,7 +43,22 @@ def checked_url(url: str | None) -> str:
             "DRTLAB_BROKER_URL is not a Redis URL." if url else "DRTLAB_BROKER_URL is not set.",
             remedy="Give redis://:PASSWORD@HOST:6379/0, or use `drtlab serve`, which brings its own broker.",
         )
+    if not url.startswith(_SOCKET_SCHEME) and not _has_plain_address(url):
+        raise InputError(
+            "DRTLAB_BROKER_URL cannot be read as redis://:PASSWORD@HOST:PORT/NUMBER.",
+            remedy="Percent-encode the password: write / as %2F, ? as %3F, # as %23, ; as %3B and [ as %5B.",
+        )
     return url
+
+
+def _has_plain_address(url: str) -> bool:
+    """Otherwise a part of the password would be taken for the host or the port, and errors would show it."""
+    try:
+        parts = urlsplit(url)
+        # Celery takes a semicolon for the start of a second URL.
+        return parts.port != 0 and "@" not in parts.path + parts.query + parts.fragment and ";" not in parts.netloc
+    except ValueError:
+        return False
 
 
 def make_celery(url: str | None, **transport_options: object) -> Celery:

@@ -20,6 +20,7 @@ class Limits(BaseSettings):
     max_spectra: int = Field(5_000, ge=1)
     max_points: int = Field(5_000, ge=1)
     max_grid_size: int = Field(1_000, ge=1)
+    max_spectrum_seconds: int = Field(60, ge=1)
     max_study_paths: int = Field(2_000_000, ge=1)
     max_queued_jobs: int = Field(10_000, ge=1)
 
@@ -36,15 +37,16 @@ class Limits(BaseSettings):
                 remedy=f"{remedy}, or raise DRTLAB_{name.upper()}.",
             )
 
-    def check_grid(self, nodes: int | None) -> None:
-        self.check("max_grid_size", nodes or 0, "Too many grid nodes", field="grid_size", remedy="Take fewer")
+    def check_grid(self, nodes: int) -> None:
+        self.check("max_grid_size", nodes, "Too many grid nodes", field="grid_size", remedy="Give a smaller grid_size")
 
 
 class Config(Limits):
     data_dir: Path = Field(default_factory=lambda: Path.home() / ".drtlab")
     database_url: str | None = Field(None, repr=False)
     broker_url: str | None = Field(None, repr=False)
-    lease_seconds: float = Field(10, ge=0.5)
+    lease_seconds: float = Field(10, ge=0.5, le=86_400)
+    quick_seconds: float = Field(0.1, ge=0.001, le=3600)
     chunk_timeout_seconds: float = Field(600, ge=0.5)
     max_attempts: int = Field(5, ge=1)
     bulk_niceness: int = Field(10, ge=0, le=19)

@@ -17,6 +17,9 @@ Document = dict[str, Any]
 _PRINTABLE = r"^[^\x00-\x1f\x7f]*$"
 Text = Annotated[str, Field(max_length=255, pattern=_PRINTABLE)]
 Tag = Annotated[str, Field(min_length=1, max_length=100, pattern=_PRINTABLE)]
+DisplayName = Annotated[
+    str, Field(max_length=100, pattern=_PRINTABLE, description="Shown beside the login, such as Maria Müller.")
+]
 JobIds = Annotated[
     tuple[Tag, ...], Field(min_length=1, max_length=5000, description="The ids of inversions, or of fits, in order.")
 ]
@@ -33,6 +36,13 @@ class Labels(Options):
     tags: tuple[Tag, ...] = Field((), max_length=50, description="Words to find the job by.")
     metadata: dict[Tag, _Value] = Field(
         default_factory=dict, max_length=100, description="The caller's own facts, such as sample or temperature."
+    )
+
+
+class WebhookSettings(Options):
+    url: str = Field(description="Where notices are posted, by http or https.")
+    min_seconds: float = Field(
+        600, ge=0, le=1e9, description="Tell of jobs that took this long or longer. A poor verdict is always told."
     )
 
 
@@ -59,7 +69,8 @@ class Environment:
 class Provenance:
     """`settings` has every default resolved. `versions` are those that read the input, `workers` those that computed,
     and `attempts` is the most that any part of the job needed. `sources` are the jobs whose spectra were copied
-    as the input. Each result holds the λ tried and chosen."""
+    as the input. `submitted_by` is a login, and `submitter_name` the name shown beside it. Each result holds the λ
+    tried and chosen."""
 
     input_sha256: str
     input_bytes: int
@@ -72,7 +83,9 @@ class Provenance:
     workers: tuple[Environment, ...]
     attempts: int
     submitted_by: str
+    submitter_name: str | None = None
     token_name: str | None
+    token_made_by: str | None = None
     derived_from: str | None
     sources: tuple[str, ...] = ()
     tags: tuple[str, ...]

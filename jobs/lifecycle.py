@@ -9,15 +9,17 @@ from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
-from drtlab.store import chunks, jobs, results
-from drtlab.store.chunks import Lease
+from drtlab.store import chunks, exports, jobs, results
+from drtlab.store.chunks import Claim, Lease
 from drtlab.store.database import Database
 from drtlab.store.errors import Conflict, NotFound
 from drtlab.store.jobs import StoredJob
+from drtlab.store.packing import pack
 
 from .broker import Broker
 from .documents import Document, Environment, Replay
 from .kinds.kind import Output, worst_verdict
+from .notices import note_ending
 from .registry import KINDS
 
 log = logging.getLogger(__name__)
@@ -36,6 +38,7 @@ class _Change:
     def end(self, job: StoredJob, status: str, *, error: str | None = None, **columns: object) -> None:
         printable = error and " ".join(error.replace("\0", " ").split())[:_LONGEST_ERROR]
         jobs.end_job(self.connection, job.number, status, error=printable, **columns)
+        note_ending(self.connection, job)
         self.ended_as = status
 
 
@@ -47,11 +50,12 @@ class Lifecycle:
 
     def complete(self, held: Lease, output: Output, where: Environment, replay: Replay | None = None) -> bool:
         """Store a chunk's output. False, with nothing stored, if the lease has passed on or the job has ended."""
+        packed = {item.index: pack(item.document) for item in output.items}
         with self._changing(held.job_number) as change:
             job, connection = change.job, change.connection
             if job is None or not chunks.finish(connection, held, output.partial):
                 return False
-            results.insert_results(connection, job.number, {item.index: item.document for item in output.items})
+            results.insert_results(connection, job.number, packed)
             columns = _tally(job, held, output, where)
             if replay:
                 columns["replay"] = asdict(replay)
@@ -72,6 +76,14 @@ class Lifecycle:
         with self._changing(held.job_number) as change:
             if change.job and chunks.release(change.connection, held):
                 self._count_failure(change, change.job, held, cause, retry=retry)
+
+    def move_to_bulk(self, held: Claim) -> None:
+        """For a chunk that is too slow for the quick queue."""
+        with self._changing(held.job_number) as change:
+            if not (change.job and chunks.move_to_bulk(change.connection, held, change.job.kind)):
+                return
+        log.info("chunk.overran job=%s chunk=%d", change.job.id, held.position)
+        self._broker.wake("bulk")
 
     def expire(self, held: Lease) -> None:
         """Give up for a worker whose lease has run out, unless it has been renewed since that was seen."""
@@ -95,6 +107,12 @@ class Lifecycle:
             jobs.delete_job(change.connection, number)
             change.ended_as = "deleted"
 
+    def drop_if_expired(self, export_number: int) -> None:
+        with self._changing(export_number) as change:
+            if change.job and export_number in exports.expired(change.connection):
+                jobs.delete_job(change.connection, export_number)
+                change.ended_as = "expired"
+
     def _count_failure(self, change: _Change, job: StoredJob, held: Lease, cause: str, *, retry: bool) -> None:
         log.warning("chunk.failed job=%s chunk=%d attempt=%d cause=%r", job.id, held.position, held.attempt, cause)
         if not retry or held.attempt >= self._max_attempts:
@@ -108,7 +126,8 @@ class Lifecycle:
             yield change
         if change.job and change.ended_as:
             self._broker.announce_end(change.job.id)
-            log.info("job.%s job=%s", change.ended_as, change.job.id)
+            subject = "export" if change.job.kind == exports.KIND else "job"
+            log.info("%s.%s job=%s", subject, change.ended_as, change.job.id)
 
 
 def _tally(job: StoredJob, held: Lease, output: Output, where: Environment) -> Document:

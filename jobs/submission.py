@@ -1,26 +1,24 @@
 """From a request to a committed job."""
 
-import logging
 import uuid
 from dataclasses import asdict, replace
 
 import sqlalchemy as sa
 
 from drtlab.core._base.errors import InputError
-from drtlab.store import accounts, chunks, credentials, jobs, results
+from drtlab.store import accounts, chunks, credentials, inputs, jobs, results
 from drtlab.store.credentials import Caller
 from drtlab.store.database import Database
 from drtlab.store.errors import NotFound, TooMany
 from drtlab.store.jobs import StoredJob
+from drtlab.store.packing import pack
 
 from .config import Limits, Queue
 from .documents import Document, Replay
 from .kinds.kind import Plan
 from .registry import KINDS
 from .request import Request
-from .sources import copy_spectra, join_jobs
-
-log = logging.getLogger(__name__)
+from .sources import copy_spectra, find_sources, joined_from
 
 _SAME_REQUEST = ("settings", "read_options", "derived_from")
 
@@ -37,20 +35,22 @@ def submit(
             return earlier, None
         _check_room(connection, caller, limits)
     if request.sources and not request.derived_from:  # a replay or rerun brings its copy
-        joined = join_jobs(database, limits, caller, request.sources, "jobs")
+        joined = joined_from(database, find_sources(database, limits, caller, request.sources, "jobs"))
         request = replace(request, content=copy_spectra(joined, limits))
         record = request.record()
     plan = KINDS[request.kind].kind.plan(request.settings, request.content, request.read_options, limits)
     queue: Queue = "quick" if plan.quick else "bulk"
     placement = {"owner_id": caller.user_id, "token_id": caller.token_id, "project_id": project_id}
     columns = _columns(request, record, plan) | placement | {"idempotency_digest": key}
+    pieces, refused = inputs.deflate(request.content), {item.index: pack(item.document) for item in plan.refused}
     try:
         with database.write() as connection:
             _check_room(connection, caller, limits)
-            number = jobs.insert_job(connection, columns, request.labels.tags, request.content)
+            number = jobs.insert_job(connection, columns, request.labels.tags)
+            inputs.insert_input(connection, number, pieces)
             closing = _has_closing(request)
             chunks.insert_chunks(connection, number, caller.user_id, queue, plan.payloads, closing=closing)
-            results.insert_results(connection, number, {item.index: item.document for item in plan.refused})
+            results.insert_results(connection, number, refused)
             job = jobs.job_by_number(connection, number)
     except sa.exc.IntegrityError:
         # The same key came twice at once, and the other request won.
@@ -59,7 +59,6 @@ def submit(
                 return earlier, None
         raise
     assert job is not None
-    log.info("job.submitted job=%s kind=%s user=%s chunks=%d", job.id, job.kind, caller.user, job.chunk_count)
     return job, queue
 
 
@@ -88,6 +87,8 @@ def _target_project(connection: sa.Connection, caller: Caller, wanted: str | Non
     if caller.only_project and wanted not in (None, caller.only_project):
         cause = f"There is no project {wanted!r} that this token may post to."
         raise NotFound(cause, field="project", remedy="Leave the project out: the token has its own.")
+    if caller.only_project and caller.outlives_user:
+        return accounts.any_project_id(connection, caller.only_project)
     return accounts.project_id(connection, wanted or caller.only_project or caller.user, caller.user_id)
 
 

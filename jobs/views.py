@@ -33,7 +33,9 @@ def describe(job: StoredJob) -> Job:
             workers=tuple(Environment(**worker) for worker in job.workers),
             attempts=job.attempts,
             submitted_by=job.owner,
+            submitter_name=job.owner_display_name,
             token_name=job.token_name,
+            token_made_by=job.token_made_by,
         ),
         **shared,
     )

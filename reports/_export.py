@@ -1,10 +1,11 @@
 """A job as one file, the same for the API, the page, the command and the library."""
 
+import math
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from tempfile import SpooledTemporaryFile
-from typing import IO, Any, TypeVar
+from typing import IO, Any, TypeVar, get_args
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import orjson
@@ -32,6 +33,7 @@ MEDIA_TYPES: Mapping[Format, str] = {
     "zip": "application/zip",
 }
 _BYTES_KEPT_IN_MEMORY = 4 * 2**20
+_PASSES_OF_A_FIGURE = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,23 +45,57 @@ class Export:
     file_name: str
 
 
+class _Progress:
+    """Counts the items that are read. The first pass is the survey, which tells how many there are."""
+
+    def __init__(self, report: Callable[[float], None]) -> None:
+        self._report = report
+        self._read = 0
+        self._expected = math.inf
+
+    def expect(self, count: int, more_passes: int) -> None:
+        self._expected = max(self._read + count * more_passes, 1)
+
+    def counting(self, items: Iterable[Document]) -> Iterator[Document]:
+        for item in items:
+            self._read += 1
+            self._report(min(self._read / self._expected, 0.99))
+            yield item
+
+
+def _passes(kind: Kind[Any], batch: Batch[Any]) -> int:
+    """About how often the items are read after the survey."""
+    if batch.options.format == "zip":
+        return 1 + len(kind.tables(batch)) + 2 * _PASSES_OF_A_FIGURE
+    if batch.options.format == "xlsx" and not batch.options.table:
+        return sum(not table.extra for table in kind.tables(batch).values())
+    return _PASSES_OF_A_FIGURE if batch.options.format in get_args(ImageFormat) else 1
+
+
 def export_job(
     job: Document,
     items: Callable[[], Iterable[Document]],
     options: ExportOptions,
     input_file: Callable[[], bytes] | None,
+    on_progress: Callable[[float], None] = lambda _: None,
 ) -> Export:
     """The file that `options` asks for, from the parsed JSON of a job and of its result items.
 
-    `items` is called once for each pass, and `input_file` for a zip alone.
+    `items` is called once for each pass, and `input_file` for a zip alone. `on_progress` is told the fraction that
+    is done, at every item.
     """
     kind = KINDS.get(job["kind"], OTHER_KIND)
+    progress = _Progress(on_progress)
     batch = Batch(
-        job, lambda: (item for item in items() if options.index in (None, item["index"])), options, kind.record
+        job,
+        lambda: (item for item in progress.counting(items()) if options.index in (None, item["index"])),
+        options,
+        kind.record,
     )
     if options.index is not None and not batch.survey.count:
         cause = f"The job has no result with index {options.index}."
         raise InputError(cause, field="index", remedy="Results are counted from 0.")
+    progress.expect(batch.survey.count, _passes(kind, batch))
     content = SpooledTemporaryFile(_BYTES_KEPT_IN_MEMORY)  # noqa: SIM115
     try:
         part = _write(kind, batch, input_file, content)

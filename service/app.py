@@ -11,11 +11,13 @@ from drtlab.jobs.lifecycle import Lifecycle
 from drtlab.store.database import Database
 
 from .context import Services, services
+from .helpers import Helpers
 from .metrics import Metrics
-from .problems import problem_response
+from .problems import LARGEST_SETTINGS_BYTES, problem_response
 from .routes import health, pages, session
 from .routes.table import OPERATIONS
 from .signals import Waiters, Waker
+from .turns import Turns
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -32,6 +34,7 @@ def create_app(config: Config) -> Flask:
     mimetypes.add_type("text/javascript", ".js")
     app = Flask(__name__)
     app.config["MAX_CONTENT_LENGTH"] = config.max_request_bytes
+    app.config["MAX_FORM_MEMORY_SIZE"] = LARGEST_SETTINGS_BYTES
     app.url_map.merge_slashes = False
     database, broker = Database(config.database), Broker(config.broker_url)
     app.extensions["drtlab"] = Services(
@@ -42,6 +45,9 @@ def create_app(config: Config) -> Flask:
         waker=Waker(broker),
         waiters=Waiters(broker),
         metrics=Metrics(database, broker),
+        helpers=Helpers(config.bulk_niceness),
+        # They compute in this process; more at once would only slow every other request.
+        small_reports=Turns(2, "exports and series"),
     )
     for operation in OPERATIONS:
         app.add_url_rule(operation.rule, operation.name, operation.answer, methods=[operation.method])

@@ -9,8 +9,10 @@ from drtlab.jobs.config import Config
 from drtlab.jobs.lifecycle import Lifecycle
 from drtlab.store.database import Database
 
+from .helpers import Helpers
 from .metrics import Metrics
 from .signals import Waiters, Waker
+from .turns import Turns
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +24,8 @@ class Services:
     waker: Waker
     waiters: Waiters
     metrics: Metrics
+    helpers: Helpers
+    small_reports: Turns
 
 
 def services() -> Services:

@@ -14,6 +14,7 @@ from drtlab.jobs.registry import KINDS
 
 from . import problems
 from .routing import PREFIX, Operation
+from .waiting import AwaitedJob
 
 _REFERENCE = "#/components/schemas/{model}"
 _IDEMPOTENCY_KEY = {
@@ -72,7 +73,7 @@ def _types(operation: Operation) -> Iterator[Any]:
 
 def _operation(operation: Operation, schemas: dict[Any, Document]) -> Document:
     summary, _, description = operation.summary.partition("\n\n")
-    makes_job = HTTPStatus.ACCEPTED in operation.answers
+    makes_job = operation.answers.get(HTTPStatus.ACCEPTED) is AwaitedJob
     query = operation.model("query")
     parameters = [
         *_path_parameters(operation),

@@ -13,10 +13,12 @@ from drtlab.core._base.errors import InputError
 from drtlab.core._base.options import Options
 from drtlab.jobs.documents import Document
 
+from .problems import LARGEST_SETTINGS_BYTES
+
 Model = TypeVar("Model", bound=Options)
 
-# Settings are small; the request limit is for spectra.
-_LARGEST_JSON_BYTES = 5_000_000
+# Two bytes of JSON can stand for a list of eighty.
+_MOST_CONTAINERS = 50_000
 
 
 @cache
@@ -53,13 +55,16 @@ def body(model: type[Model]) -> Model:
 
 def json_body() -> Document:
     """Whatever the Content-Type says, since `curl -d` says the wrong thing. No body is an empty object."""
-    request.max_content_length = min(_LARGEST_JSON_BYTES, request.max_content_length or _LARGEST_JSON_BYTES)
+    request.max_content_length = min(LARGEST_SETTINGS_BYTES, request.max_content_length or LARGEST_SETTINGS_BYTES)
     return json_object(request.get_data() or b"{}", "body")
 
 
 def json_object(text: bytes | str, field: str) -> Document:
+    data = text.encode(errors="replace") if isinstance(text, str) else text
+    if data.count(b"[") + data.count(b"{") > _MOST_CONTAINERS:
+        raise InputError(f"{field} holds more than {_MOST_CONTAINERS:,} lists and objects.", field=field)
     try:
-        value = parse_json(text)
+        value = _parse_json(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{field} is not valid JSON: {error}.", field=field) from None
     return as_object(value, field)
@@ -71,7 +76,7 @@ def as_object(value: object, field: str) -> Document:
     return value
 
 
-def parse_json(text: bytes | str) -> Any:
+def _parse_json(text: bytes | str) -> Any:
     try:
         return orjson.loads(text)
     except orjson.JSONDecodeError:

@@ -6,7 +6,7 @@ import logging
 from dataclasses import asdict, dataclass
 from http import HTTPStatus
 
-from flask import Response, request
+from flask import Response, current_app, request
 from pydantic import ValidationError
 from werkzeug.exceptions import HTTPException
 
@@ -15,16 +15,27 @@ from drtlab.core._base.options import as_input_error
 from drtlab.store.database import OUTAGES, describe_outage, is_disk_full
 from drtlab.store.errors import Conflict, Forbidden, NotFound, TooMany
 
+from .helpers import HelperDied
+
 log = logging.getLogger(__name__)
 
 MEDIA_TYPE = "application/problem+json"
+# Settings and labels are small; the limit of a request is for spectra.
+LARGEST_SETTINGS_BYTES = 5_000_000
 
 
 class Unauthorized(InputError):
     """The caller is not known."""
 
 
-_STATUS: dict[type, int] = {Unauthorized: 401, Forbidden: 403, NotFound: 404, Conflict: 409, TooMany: 429}
+_STATUS: dict[type, int] = {
+    Unauthorized: 401,
+    Forbidden: 403,
+    NotFound: 404,
+    Conflict: 409,
+    TooMany: 429,
+    HelperDied: 500,
+}
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, **{status: {"Retry-After": "5"} for status in (429, 503, 507)}}
 
 
@@ -50,9 +61,20 @@ def problem_body(status: int, error: InputError) -> bytes:
     return json.dumps(asdict(problem), ensure_ascii=False).encode(errors="replace")
 
 
-def too_large(limit: int | None) -> InputError:
-    cause = f"The request is too large: the limit is {(limit or 0) / 1e6:g} MB."
+def too_large(limit: int) -> InputError:
+    cause = f"The request is too large: the limit is {limit / 1e6:g} MB."
     return InputError(cause, remedy="Split the file, or raise DRTLAB_MAX_REQUEST_MB.")
+
+
+def _past_which_limit() -> InputError:
+    limit = current_app.config["MAX_CONTENT_LENGTH"]
+    if (request.content_length or 0) > limit:
+        return too_large(limit)
+    cause = (
+        f"The settings and labels are too large: beside the file, a request may hold "
+        f"{LARGEST_SETTINGS_BYTES / 1e6:g} MB in up to {request.max_form_parts:,} fields."
+    )
+    return InputError(cause, remedy="Shorten the metadata, and send spectra as a file.")
 
 
 def disk_full() -> InputError:
@@ -73,7 +95,7 @@ def _explain(error: Exception) -> tuple[int, InputError]:
     if isinstance(error, ValidationError):
         return 422, as_input_error(error)
     if isinstance(error, HTTPException) and error.code:
-        cause = too_large(request.max_content_length) if error.code == 413 else InputError(error.description or "")
+        cause = _past_which_limit() if error.code == 413 else InputError(error.description or "")
         return error.code, cause
     if is_disk_full(error) or getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
         log.error("disk.full route=%s", request.url_rule)

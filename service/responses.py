@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import IO, Generic, TypeVar
 from urllib.parse import urlencode
 
-from flask import Response, request
+from flask import Response, request, send_file
 from pydantic import Field
 
 from drtlab.core._base.options import Options
@@ -34,6 +34,12 @@ def json_response(value: object, status: int = 200) -> Response:
 def no_content() -> Response:
     response = Response(status=204)
     del response.headers["Content-Type"]
+    return response
+
+
+def download(content: IO[bytes], media_type: str, name: str) -> Response:
+    response = send_file(content, as_attachment=True, download_name=name, conditional=False)
+    response.content_type = media_type
     return response
 
 

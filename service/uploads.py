@@ -1,5 +1,6 @@
 """A POST as a job request: a raw file, a multipart form or JSON, with settings and labels from wherever they are."""
 
+import json
 import re
 from contextlib import suppress
 
@@ -8,19 +9,23 @@ from flask import request
 from drtlab.core._base.errors import InputError
 from drtlab.core._base.options import refuse_unknown
 from drtlab.formats._options import ReadOptions
+from drtlab.formats._source import Source
+from drtlab.formats._text.json_text import load_json
 from drtlab.jobs.documents import Document, Labels, number_or_text
 from drtlab.jobs.registry import KINDS
 from drtlab.jobs.request import Request
 
+from .helpers import Run
 from .openapi_bodies import FromJobs
-from .parameters import as_object, flat_values, json_body, json_object, parse_json, take
+from .parameters import as_object, flat_values, json_body, json_object, take
+from .problems import LARGEST_SETTINGS_BYTES
 from .waiting import Wait
 
 _ENVELOPE_KEYS = ("settings", *Labels.model_fields)
 _JSON_START = re.compile(rb"[\xef\xbb\xbf\xff\xfe\0\s]*\{")
 
 
-def file_request(kind: str) -> tuple[Request, Wait]:
+def file_request(kind: str, run: Run) -> tuple[Request, Wait]:
     """Query and form fields override what a JSON body says."""
     model = KINDS[kind].settings
     fields = request.args.copy()
@@ -28,9 +33,9 @@ def file_request(kind: str) -> tuple[Request, Wait]:
         content, file_name = _one_file()
         fields.update(request.form)
     else:
-        content, file_name = request.get_data(), None
+        content, file_name = request.get_data(cache=False), None
     values = flat_values(fields, model, Labels, _Tagged)
-    envelope = _envelope(content)
+    envelope = run(_envelope, content) if _JSON_START.match(content) else {}
     settings = as_object(envelope.get("settings") or {}, "settings")
     if "settings" in values:
         settings |= json_object(values.pop("settings"), "settings")
@@ -74,11 +79,10 @@ def _one_file() -> tuple[bytes, str | None]:
 
 
 def _envelope(content: bytes) -> Document:
-    """All of a JSON body but its spectra. Its faults of syntax are for the reader to name."""
+    """All of a JSON body but its spectra. It is parsed within the reader's limits; the reader names its faults."""
     document = None
-    if _JSON_START.match(content):
-        with suppress(ValueError, RecursionError):
-            document = parse_json(content)
+    with suppress(InputError):
+        document = load_json(Source(content, ReadOptions()))
     if not isinstance(document, dict):
         return {}
     # What `--json` prints is a file of spectra, although it lists jobs beside its items.
@@ -86,7 +90,15 @@ def _envelope(content: bytes) -> Document:
     if source not in document:
         return {}
     refuse_unknown(document, (source, *_ENVELOPE_KEYS))
-    return {key: value for key, value in document.items() if key != "spectra"}
+    envelope = {key: value for key, value in document.items() if key not in ("spectra", "items")}
+    # Through the bounds of any other settings, since it goes back to the API's own process.
+    try:
+        text = json.dumps(envelope)
+    except RecursionError:
+        raise InputError("The settings and labels are nested too deeply.", field="body") from None
+    if len(text) > LARGEST_SETTINGS_BYTES:
+        raise InputError(f"The settings and labels are larger than {LARGEST_SETTINGS_BYTES / 1e6:g} MB.", field="body")
+    return json_object(text, "body")
 
 
 def _labels(values: Document, body: Document) -> Labels:

@@ -1,6 +1,7 @@
 """`?wait`: holding an answer until its job has ended."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import orjson
@@ -18,7 +19,7 @@ from .context import services
 from .responses import json_response
 
 _LONGEST_WAIT_SECONDS = 3600
-_LOOK_AGAIN_SECONDS = 2.0
+LOOK_AGAIN_SECONDS = 2.0
 
 
 class Wait(Options):
@@ -32,7 +33,8 @@ class AwaitedJob(Job):
     result: Document | None = None
 
 
-def wait_for(job: StoredJob, seconds: float) -> StoredJob:
+def wait_for(job: StoredJob, seconds: float, meanwhile: Callable[[], None] = lambda: None) -> StoredJob:
+    """`meanwhile` is called now and then, for as long as the caller is there."""
     if job.ended or not seconds:
         return job
     deadline = time.monotonic() + min(seconds, _LONGEST_WAIT_SECONDS)
@@ -46,7 +48,8 @@ def wait_for(job: StoredJob, seconds: float) -> StoredJob:
             left = deadline - time.monotonic()
             if current.ended or ended is None or left <= 0 or caller_has_left():
                 return current
-            if ended.wait(min(left, _LOOK_AGAIN_SECONDS)):
+            meanwhile()
+            if ended.wait(min(left, LOOK_AGAIN_SECONDS)):
                 ended.clear()
 
 

@@ -1,5 +1,6 @@
 """The work queue: chunks, and the leases under which workers hold them."""
 
+import math
 import secrets
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,10 +8,11 @@ from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
+from . import shares
 from .database import Clock, Database
 from .schema import chunks, jobs
 
-# The chunk that summarizes a job. It is blocked until the others are done, and then goes before its owner's other work.
+# The chunk that summarizes a job. It is blocked until the others are done.
 CLOSING = -1
 
 
@@ -27,20 +29,18 @@ class Lease:
 class Claim(Lease):
     owner_id: int
     payload: bytes
+    turn: float
 
 
-def _first_queued(*conditions: sa.ColumnElement[bool]) -> sa.ScalarSelect[int]:
-    return (
-        sa.select(chunks.c.id)
-        .where(chunks.c.status == "queued", chunks.c.queue == sa.bindparam("wanted"), *conditions)
-        .order_by(chunks.c.owner_id, chunks.c.position, chunks.c.id)
-        .limit(1)
-        .with_for_update(skip_locked=True)
-        .correlate(None)
-        .scalar_subquery()
-    )
-
-
+_FIRST_QUEUED = (
+    sa.select(chunks.c.id)
+    .filter_by(status="queued", queue=sa.bindparam("wanted"), owner_id=sa.bindparam("owner"))
+    .order_by(chunks.c.precedence, chunks.c.job_number, chunks.c.position)
+    .limit(1)
+    .with_for_update(skip_locked=True)
+    .correlate(None)
+    .scalar_subquery()
+)
 _LEASE_COLUMNS = (
     chunks.c.id.label("chunk_id"),
     chunks.c.job_number,
@@ -51,7 +51,7 @@ _LEASE_COLUMNS = (
 _LEASE_END = Clock() + sa.bindparam("seconds", type_=sa.Double)
 _CLAIM = (
     chunks.update()
-    .where(chunks.c.id == sa.func.coalesce(_first_queued(chunks.c.owner_id > sa.bindparam("after")), _first_queued()))
+    .where(chunks.c.id == _FIRST_QUEUED)
     .values(status="running", attempt=chunks.c.attempt + 1, lease=sa.bindparam("secret"), lease_until=_LEASE_END)
     .returning(*_LEASE_COLUMNS, chunks.c.owner_id, chunks.c.payload)
 )
@@ -73,7 +73,9 @@ _ANY_QUEUED = sa.select(sa.exists().where(chunks.c.status == "queued", chunks.c.
 def insert_chunks(
     connection: sa.Connection, job_number: int, owner_id: int, queue: str, payloads: Sequence[bytes], *, closing: bool
 ) -> None:
-    common = {"job_number": job_number, "owner_id": owner_id, "queue": queue, "attempt": 0}
+    """One user's jobs run one after another, oldest first, but a job overtakes those of a larger order of size."""
+    precedence = 0 if len(payloads) == 1 else max(math.ceil(math.log10(len(payloads) / 3)), 1)
+    common = {"job_number": job_number, "owner_id": owner_id, "queue": queue, "attempt": 0, "precedence": precedence}
     rows = [{**common, "position": at, "status": "queued", "payload": payload} for at, payload in enumerate(payloads)]
     if closing:
         rows.append({**common, "position": CLOSING, "status": "blocked", "payload": b""})
@@ -84,17 +86,14 @@ def any_queued(connection: sa.Connection, queue: str) -> bool:
     return bool(connection.scalar(_ANY_QUEUED, {"wanted": queue}))
 
 
-def claim(connection: sa.Connection, queue: str, *, after_owner: int, seconds: float) -> Claim | None:
-    """Users take turns: this is a chunk of the next user after `after_owner` who has one waiting.
-
-    Among one user's chunks the lowest position goes first, so a short job overtakes that user's own long one.
-    """
-    values = {"wanted": queue, "after": after_owner, "secret": secrets.token_hex(16), "seconds": seconds}
-    row = connection.execute(_CLAIM, values).mappings().first()
-    if row is None:
-        return None
-    connection.execute(_START_JOB, {"job": row["job_number"], "now": datetime.now(UTC)})
-    return Claim(**row)
+def claim(connection: sa.Connection, queue: str, *, seconds: float) -> Claim | None:
+    """The next chunk of the user whose turn it is."""
+    for owner_id, turn in shares.users_in_turn(connection, queue):
+        values = {"wanted": queue, "owner": owner_id, "secret": secrets.token_hex(16), "seconds": seconds}
+        if row := connection.execute(_CLAIM, values).mappings().first():
+            connection.execute(_START_JOB, {"job": row["job_number"], "now": datetime.now(UTC)})
+            return Claim(**row, turn=turn)
+    return None
 
 
 def _if_held(connection: sa.Connection, update: sa.Update, held: Lease, **values: object) -> bool:
@@ -116,6 +115,17 @@ def release(connection: sa.Connection, held: Lease) -> bool:
 
 def release_if_expired(connection: sa.Connection, held: Lease) -> bool:
     return _if_held(connection, _RELEASE.where(_OVERDUE), held)
+
+
+def move_to_bulk(connection: sa.Connection, held: Claim, kind: str) -> bool:
+    """At no cost of an attempt. Its owner's other work of this kind goes along, since that would overrun too."""
+    if not _if_held(connection, _RELEASE.values(queue="bulk", attempt=chunks.c.attempt - 1), held):
+        return False
+    alike = sa.exists().where(jobs.c.number == chunks.c.job_number, jobs.c.kind == kind)
+    waiting = sa.select(chunks.c.id).filter_by(status="queued", queue="quick", owner_id=held.owner_id).where(alike)
+    free = waiting.with_for_update(skip_locked=True).correlate(None)
+    connection.execute(chunks.update().where(chunks.c.id.in_(free)).values(queue="bulk"))
+    return True
 
 
 def unblock_closing(connection: sa.Connection, job_number: int) -> None:

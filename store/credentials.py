@@ -16,23 +16,31 @@ from .schema import projects, sessions, tokens, users
 
 SESSION_LIFETIME = timedelta(days=30)
 LINK_LIFETIME = timedelta(hours=1)
+INVITATION_LIFETIME = timedelta(days=7)
 FIRST_TOKEN_NAME = "first"
+_INVITATION_TOKEN_NAME = "invitation"
+# The maker of a token that was made on the database itself. No user can have this name.
+_COMMAND_LINE = "(command line)"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Caller:
-    """Who presents a token. `only_project` is set for an instrument's token."""
+    """Who presents a token. `only_project` is set for an instrument's token, which `outlives_user` once its user is
+    disabled: it then belongs to its project alone."""
 
     user_id: int
     user: str
+    display_name: str | None
     admin: bool
     token_id: int
     only_project: str | None
+    outlives_user: bool
 
 
 @dataclass(frozen=True, kw_only=True)
 class Token:
-    """`project` limits it to posting there and to reading its own jobs."""
+    """`project` limits it to posting there and to reading its own jobs. It was `made_by` that user, who held the token
+    with the id `made_with`. Both are null if it is older than this record."""
 
     id: int
     name: str
@@ -40,6 +48,8 @@ class Token:
     project: str | None
     created_at: datetime
     revoked_at: datetime | None
+    made_by: str | None
+    made_with: int | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +57,15 @@ class NewToken(Token):
     """`token` is the secret, which is shown this once."""
 
     token: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Invitation:
+    """`path` follows the server's address. It works once, and is shown this once."""
+
+    user: str
+    path: str
+    expires_at: datetime
 
 
 _WITH_NAMES = tokens.join(users).outerjoin(projects)
@@ -57,11 +76,15 @@ _TOKENS = sa.select(
     projects.c.name.label("project"),
     tokens.c.created_at,
     tokens.c.revoked_at,
+    tokens.c.made_by,
+    tokens.c.made_with,
 ).select_from(_WITH_NAMES)
 _CALLERS = (
     sa.select(
         tokens.c.user_id,
         users.c.name.label("user"),
+        users.c.display_name,
+        users.c.disabled_at.is_not(None).label("outlives_user"),
         (users.c.admin & tokens.c.project_id.is_(None)).label("admin"),
         tokens.c.id.label("token_id"),
         projects.c.name.label("only_project"),
@@ -79,13 +102,17 @@ def digest(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def issue_token(connection: sa.Connection, user: str, name: str, project: str | None = None) -> NewToken:
-    user_id = accounts.user_id(connection, user)
+def issue_token(
+    connection: sa.Connection, user: str, name: str, project: str | None = None, *, maker: Caller | None = None
+) -> NewToken:
+    user_id = accounts.enabled_user_id(connection, user)
     project_id = None if project is None else accounts.project_id(connection, project, user_id)
-    secret, now = f"drt_{secrets.token_urlsafe(32)}", datetime.now(UTC)
-    row = {"digest": digest(secret), "name": name, "user_id": user_id, "project_id": project_id, "created_at": now}
-    token_id = connection.execute(tokens.insert().values(row).returning(tokens.c.id)).scalar_one()
-    return NewToken(id=token_id, name=name, user=user, project=project, created_at=now, revoked_at=None, token=secret)
+    secret = f"drt_{secrets.token_urlsafe(32)}"
+    row = {"digest": digest(secret), "name": name, "user_id": user_id, "project_id": project_id}
+    origin = {"made_by": maker.user, "made_with": maker.token_id} if maker else {"made_by": _COMMAND_LINE}
+    insert = tokens.insert().values(**row, **origin, created_at=datetime.now(UTC))
+    token_id = connection.execute(insert.returning(tokens.c.id)).scalar_one()
+    return NewToken(**connection.execute(_TOKENS.where(tokens.c.id == token_id)).mappings().one(), token=secret)
 
 
 def list_tokens(connection: sa.Connection, user_id: int | None) -> list[Token]:
@@ -115,13 +142,26 @@ def caller_by_session(connection: sa.Connection, secret: str) -> Caller | None:
     return Caller(**row) if row else None
 
 
-def open_session(connection: sa.Connection, token_id: int, *, link: bool = False) -> str:
+def open_session(
+    connection: sa.Connection, token_id: int, *, link: bool = False, lifetime: timedelta | None = None
+) -> str:
+    """The secret of a cookie, or with `link` the code of a sign-in link."""
     secret, now = secrets.token_urlsafe(32), datetime.now(UTC)
     connection.execute(sessions.delete().where(sessions.c.expires_at < now))
-    expires_at = now + (LINK_LIFETIME if link else SESSION_LIFETIME)
+    expires_at = now + (lifetime or (LINK_LIFETIME if link else SESSION_LIFETIME))
     row = {"digest": digest(secret), "token_id": token_id, "is_link": link, "expires_at": expires_at}
     connection.execute(sessions.insert().values(row))
     return secret
+
+
+def invite(connection: sa.Connection, user: str, *, maker: Caller | None = None) -> Invitation:
+    """A link that signs the user in, through a token whose secret nobody is told. It replaces any unused one."""
+    token = issue_token(connection, user, _INVITATION_TOKEN_NAME, maker=maker)
+    unused = tokens.c.id.in_(sa.select(sessions.c.token_id).where(sessions.c.is_link))
+    earlier = tokens.update().filter_by(user_id=accounts.user_id(connection, user), name=token.name, revoked_at=None)
+    connection.execute(earlier.where(unused).values(revoked_at=token.created_at))
+    code = open_session(connection, token.id, link=True, lifetime=INVITATION_LIFETIME)
+    return Invitation(user=user, path=f"/#invitation={code}", expires_at=token.created_at + INVITATION_LIFETIME)
 
 
 def close_session(connection: sa.Connection, secret: str) -> None:
@@ -131,7 +171,10 @@ def close_session(connection: sa.Connection, secret: str) -> None:
 def redeem_link(connection: sa.Connection, secret: str) -> int | None:
     """The id of the link's token. The link works once."""
     spend = sessions.delete().where(
-        sessions.c.digest == digest(secret), sessions.c.is_link, sessions.c.expires_at > datetime.now(UTC)
+        sessions.c.digest == digest(secret),
+        sessions.c.is_link,
+        sessions.c.expires_at > datetime.now(UTC),
+        sessions.c.token_id.in_(sa.select(tokens.c.id).filter_by(revoked_at=None)),
     )
     token_id: int | None = connection.scalar(spend.returning(sessions.c.token_id))
     return token_id

@@ -1,18 +1,17 @@
-"""Jobs and their inputs. `find_job` and `list_jobs` are the only ways from a caller to a job, and share one test of
-who may see it."""
+"""Jobs. Every way from a caller to a job leads through `visible_to`."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cache
 from typing import Any
 
 import sqlalchemy as sa
 
 from .credentials import Caller
 from .errors import NotFound
-from .schema import chunks, inputs, job_tags, jobs, members, projects, tokens, users
+from .exports import NO_EXPORT
+from .schema import chunks, job_tags, jobs, members, projects, tokens, users
 
 ACTIVE = ("queued", "running")
 
@@ -27,6 +26,7 @@ class StoredJob:
     status: str
     owner_id: int
     project_id: int
+    token_id: int
     name: str | None
     created_at: datetime
     started_at: datetime | None
@@ -42,8 +42,10 @@ class StoredJob:
     workers: list[dict[str, Any]]
     replay: dict[str, Any] | None
     owner: str
+    owner_display_name: str | None
     project: str
     token_name: str
+    token_made_by: str | None
 
     @property
     def ended(self) -> bool:
@@ -55,6 +57,7 @@ class JobFilter:
     status: str | None = None
     kind: str | None = None
     project: str | None = None
+    user: str | None = None
     tags: Sequence[str] = ()
     since: datetime | None = None
     until: datetime | None = None
@@ -64,8 +67,10 @@ class JobFilter:
 _JOBS = sa.select(
     *(column for column in jobs.c if column.name in StoredJob.__dataclass_fields__),
     users.c.name.label("owner"),
+    users.c.display_name.label("owner_display_name"),
     projects.c.name.label("project"),
     tokens.c.name.label("token_name"),
+    tokens.c.made_by.label("token_made_by"),
 ).select_from(jobs.join(users).join(projects).join(tokens, tokens.c.id == jobs.c.token_id))
 _BY_NUMBER = _JOBS.where(jobs.c.number == sa.bindparam("number"))
 _BY_ID = _JOBS.where(jobs.c.id == sa.bindparam("id"))
@@ -79,16 +84,11 @@ _COUNT_ACTIVE = sa.select(sa.func.count()).where(
 )
 
 
-@cache
-def _visible(limited: bool) -> sa.ColumnElement[bool]:
-    in_own_project = jobs.c.project_id.in_(
-        sa.select(members.c.project_id).where(members.c.user_id == sa.bindparam("user_id"))
-    )
-    return in_own_project & (jobs.c.token_id == sa.bindparam("token_id")) if limited else in_own_project
-
-
-def _identity(caller: Caller) -> dict[str, int]:
-    return {"user_id": caller.user_id, "token_id": caller.token_id}
+def visible_to(caller: Caller) -> sa.ColumnElement[bool]:
+    in_own_project = jobs.c.project_id.in_(sa.select(members.c.project_id).where(members.c.user_id == caller.user_id))
+    if caller.only_project is None:
+        return in_own_project
+    return (jobs.c.token_id == caller.token_id) & (NO_EXPORT if caller.outlives_user else in_own_project)
 
 
 def _first(connection: sa.Connection, query: sa.Executable, **values: object) -> StoredJob | None:
@@ -96,21 +96,25 @@ def _first(connection: sa.Connection, query: sa.Executable, **values: object) ->
     return StoredJob(**row) if row else None
 
 
-def find_job(connection: sa.Connection, caller: Caller, job_id: str) -> StoredJob:
-    query = _BY_ID.where(_visible(caller.only_project is not None))
-    job = re.fullmatch("[0-9a-f]{32}", job_id) and _first(connection, query, id=job_id, **_identity(caller))
-    if not job:
+def find_jobs(connection: sa.Connection, caller: Caller, ids: Sequence[str]) -> list[StoredJob]:
+    """Each once, in the order given. The caller must be allowed to see all."""
+    found = jobs_by_id(connection, ids, visible_to(caller))
+    if len(found) < len(set(ids)):
         raise NotFound("There is no such job.", remedy="Check the id, and that this token may see its project.")
-    return job
+    return found
 
 
-def list_jobs(
-    connection: sa.Connection, caller: Caller, wanted: JobFilter, *, before: int | None, limit: int
-) -> list[StoredJob]:
-    """Newest first."""
-    conditions = [_visible(caller.only_project is not None)]
-    if before is not None:
-        conditions.append(jobs.c.number < before)
+def find_job(connection: sa.Connection, caller: Caller, job_id: str) -> StoredJob:
+    return find_jobs(connection, caller, [job_id])[0]
+
+
+def is_id(text: str) -> bool:
+    """Other text is never sent: PostgreSQL would fail on a NUL in it."""
+    return bool(re.fullmatch("[0-9a-f]{32}", text))
+
+
+def conditions_of(wanted: JobFilter) -> list[sa.ColumnElement[bool]]:
+    conditions = []
     if wanted.status:
         conditions.append(jobs.c.status == wanted.status)
     if wanted.kind:
@@ -118,6 +122,8 @@ def list_jobs(
     if wanted.project:
         named = sa.select(projects.c.id).where(projects.c.name == wanted.project)
         conditions.append(jobs.c.project_id == named.scalar_subquery())
+    if wanted.user:
+        conditions.append(jobs.c.owner_id == sa.select(users.c.id).filter_by(name=wanted.user).scalar_subquery())
     for tag in wanted.tags:
         conditions.append(jobs.c.number.in_(sa.select(job_tags.c.job_number).where(job_tags.c.tag == tag)))
     if wanted.since:
@@ -126,10 +132,20 @@ def list_jobs(
         conditions.append(jobs.c.created_at < wanted.until)
     for word in (wanted.search or "").casefold().split():
         conditions.append(jobs.c.search_text.contains(word, autoescape=True))
+    return conditions
+
+
+def list_jobs(
+    connection: sa.Connection, caller: Caller, wanted: JobFilter, *, before: int | None, limit: int
+) -> list[StoredJob]:
+    """Newest first."""
+    conditions = [visible_to(caller), *conditions_of(wanted)]
+    if before is not None:
+        conditions.append(jobs.c.number < before)
     # The page is chosen among bare numbers, which the indexes hold; only its own rows are then read and joined.
     page = sa.select(jobs.c.number).where(*conditions).order_by(jobs.c.number.desc()).limit(limit).correlate(None)
     query = _JOBS.where(jobs.c.number.in_(page)).order_by(jobs.c.number.desc())
-    return [StoredJob(**row) for row in connection.execute(query, _identity(caller)).mappings()]
+    return [StoredJob(**row) for row in connection.execute(query).mappings()]
 
 
 def job_by_number(connection: sa.Connection, number: int, *, lock: bool = False) -> StoredJob | None:
@@ -141,6 +157,18 @@ def job_by_id(connection: sa.Connection, job_id: str) -> StoredJob | None:
     return _first(connection, _BY_ID, id=job_id)
 
 
+def jobs_by_id(connection: sa.Connection, ids: Sequence[str], *conditions: sa.ColumnElement[bool]) -> list[StoredJob]:
+    """Those that exist, each once and in the order given."""
+    rows = connection.execute(_JOBS.where(jobs.c.id.in_([text for text in ids if is_id(text)]), *conditions)).mappings()
+    found = {row["id"]: StoredJob(**row) for row in rows}
+    return [found[job_id] for job_id in dict.fromkeys(ids) if job_id in found]
+
+
+def lock_owner(connection: sa.Connection, owner_id: int) -> None:
+    """Until the transaction ends, so that one user's requests cannot race each other."""
+    connection.execute(sa.select(users.c.id).filter_by(id=owner_id).with_for_update(key_share=True))
+
+
 def job_by_key(connection: sa.Connection, idempotency_digest: str) -> StoredJob | None:
     return _first(connection, _BY_KEY, digest=idempotency_digest)
 
@@ -150,13 +178,13 @@ def count_active(connection: sa.Connection, owner_id: int) -> int:
 
 
 def count_by_status(connection: sa.Connection) -> dict[str, int]:
-    return dict(connection.execute(sa.select(jobs.c.status, sa.func.count()).group_by(jobs.c.status)).all())
+    query = sa.select(jobs.c.status, sa.func.count()).where(NO_EXPORT).group_by(jobs.c.status)
+    return dict(connection.execute(query).all())
 
 
-def insert_job(connection: sa.Connection, columns: Mapping[str, object], tags: Sequence[str], content: bytes) -> int:
+def insert_job(connection: sa.Connection, columns: Mapping[str, object], tags: Sequence[str] = ()) -> int:
     fresh = {"status": "queued", "created_at": datetime.now(UTC), "chunks_done": 0, "attempts": 0, "workers": []}
     number: int = connection.execute(_INSERT, {**fresh, **columns}).scalar_one()
-    connection.execute(inputs.insert(), {"job_number": number, "content": content})
     if tags:
         connection.execute(job_tags.insert(), [{"job_number": number, "tag": tag} for tag in set(tags)])
     return number
@@ -174,10 +202,3 @@ def end_job(connection: sa.Connection, number: int, status: str, **columns: obje
 
 def delete_job(connection: sa.Connection, number: int) -> None:
     connection.execute(jobs.delete().where(jobs.c.number == number))
-
-
-def read_input(connection: sa.Connection, number: int) -> bytes:
-    content: bytes | None = connection.scalar(sa.select(inputs.c.content).where(inputs.c.job_number == number))
-    if content is None:
-        raise NotFound("The job has just been deleted.")
-    return content

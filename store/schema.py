@@ -31,6 +31,8 @@ metadata = sa.MetaData(
 
 # SQLite numbers rows only in a column that is declared INTEGER, which has 64 bits there.
 _Serial = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+# Files are stored in pieces of this size. PostgreSQL sends a value as hex within 1 GB, also to pg_dump.
+PIECE_BYTES = 4 * 2**20
 
 
 def _required(name: str, *kind: Any, **options: Any) -> Column[Any]:
@@ -48,6 +50,8 @@ users = Table(
     _required("name", sa.Text, unique=True),
     _required("admin", sa.Boolean),
     _required("created_at", UtcTime),
+    Column("display_name", sa.Text),
+    Column("disabled_at", UtcTime),
 )
 
 # A user's private project bears that user's name.
@@ -68,6 +72,7 @@ members = Table(
 )
 
 # A revoked token keeps its row, since provenance names it. `project_id` limits an instrument's token.
+# `made_by` names the user who made it, and `made_with` is the token that this user held.
 tokens = Table(
     "tokens",
     metadata,
@@ -78,6 +83,8 @@ tokens = Table(
     Column("project_id", sa.Integer, ForeignKey("projects.id")),
     _required("created_at", UtcTime),
     Column("revoked_at", UtcTime),
+    Column("made_by", sa.Text),
+    Column("made_with", sa.Integer),
 )
 
 # A browser's cookie, or a sign-in link that is traded once for a cookie. Either ends with its token.
@@ -141,10 +148,12 @@ inputs = Table(
     metadata,
     _job_number(primary_key=True, autoincrement=False),
     _required("content", sa.LargeBinary),
+    Column("position", sa.Integer, primary_key=True, autoincrement=False, server_default="0"),
+    _required("deflated", sa.Boolean, server_default=sa.false()),
 )
 
 # The work of jobs that have not ended. `lease` is drawn anew at each claim, and only its holder may commit.
-# `lease_until` is in seconds on the database's clock.
+# `lease_until` is in seconds on the database's clock. Among one user's chunks, the lowest `precedence` goes first.
 chunks = Table(
     "chunks",
     metadata,
@@ -159,18 +168,71 @@ chunks = Table(
     Column("lease_until", sa.Double),
     Column("partial", sa.LargeBinary),
     _required("payload", sa.LargeBinary),
+    _required("precedence", sa.Integer, server_default="0"),
     sa.UniqueConstraint("job_number", "position"),
     sa.CheckConstraint("status IN ('blocked', 'queued', 'running', 'done')", name="status"),
     sa.CheckConstraint("(status = 'running') = (lease IS NOT NULL)", name="leased"),
-    Index("ix_chunks_turn", "status", "queue", "owner_id", "position", "id"),
+    Index("ix_chunks_turn", "status", "queue", "owner_id", "precedence", "job_number", "position"),
     sqlite_autoincrement=True,
 )
 
-# `document` is the item's JSON, served as it is. The key makes a second commit of the same work impossible.
+# `document` is the item's JSON, packed. The key makes a second commit of the same work impossible.
 results = Table(
     "results",
     metadata,
     _job_number(primary_key=True, autoincrement=False),
     Column("position", sa.Integer, primary_key=True, autoincrement=False),
     _required("document", sa.LargeBinary),
+)
+
+shares = Table(
+    "shares",
+    metadata,
+    Column("queue", sa.Text, primary_key=True),
+    Column("owner_id", sa.Integer, primary_key=True),
+    _required("last_turn", sa.Double),
+    _required("used", sa.Double),
+)
+
+# Here and below, `expires_at` and `due_at` are in seconds on the database's clock.
+exports = Table(
+    "exports",
+    metadata,
+    _job_number(primary_key=True, autoincrement=False),
+    _required("progress", sa.Double),
+    _required("expires_at", sa.Double),
+)
+
+export_pieces = Table(
+    "export_pieces",
+    metadata,
+    _job_number(primary_key=True, autoincrement=False),
+    Column("position", sa.Integer, primary_key=True, autoincrement=False),
+    _required("content", sa.LargeBinary),
+)
+
+# `secret` signs, so it cannot be kept as a digest. `due_at` lies ahead while a notice is being sent.
+webhooks = Table(
+    "webhooks",
+    metadata,
+    Column("project_id", sa.Integer, ForeignKey("projects.id"), primary_key=True, autoincrement=False),
+    _required("url", sa.Text),
+    _required("secret", sa.Text),
+    _required("min_seconds", sa.Double),
+    _required("due_at", sa.Double),
+    Column("delivered_at", UtcTime),
+    Column("last_error", sa.Text),
+)
+
+# Nothing refers to `webhooks`, so that ending a job never waits for a webhook's row.
+notices = Table(
+    "notices",
+    metadata,
+    Column("id", sa.Text, primary_key=True),
+    _required("project_id", sa.Integer, ForeignKey("projects.id")),
+    _required("created_at", UtcTime),
+    _required("attempts", sa.Integer),
+    _required("due_at", sa.Double),
+    _required("body", sa.LargeBinary),
+    Index("ix_notices_due", "project_id", "due_at"),
 )

@@ -64,6 +64,15 @@ def test_only_the_api_is_published_and_the_database_has_a_volume(passwords):
     assert found["database"]["volumes"] == ["database:/var/lib/postgresql/data"]
 
 
+def test_the_database_allows_the_connections_of_the_manuals_example_on_64_cores(passwords):
+    page = " ".join((ROOT / "docs/deployment.md").read_text().split())
+    formula = r"allow (\d+) for each API, (\d+) for each worker process and (\d+) for each sweeper"
+    api, process, sweeper = map(int, re.search(formula, page).groups())
+    bulk = int(re.search(r"--scale worker-bulk=(\d+)", page)[1])
+    allowed = int(services(**passwords)["database"]["command"][-1].removeprefix("max_connections="))
+    assert allowed > api + process * (4 + 64 * bulk) + sweeper * (1 + bulk)
+
+
 def test_the_image_is_built_from_every_package_and_nothing_private():
     patterns = [line for line in (ROOT / ".dockerignore").read_text().splitlines() if not line.startswith("#")]
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())

@@ -45,6 +45,9 @@ def run_worker(config: Config, queue: Queue, processes: int) -> None:
         return Runner(config, queue)
 
     def start_child(**_: object) -> None:
+        if queue == "quick":
+            # The first run after a fork copies every page that it touches, and could be taken for an overrun.
+            KINDS["inversion"].kind.warm_up()
         runner()
 
     def keep_our_logging(**_: object) -> None:

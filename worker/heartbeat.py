@@ -5,25 +5,30 @@ Compiled code cannot be interrupted, so the process ends as a whole, and Celery 
 
 import faulthandler
 import logging
+import math
 import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import sqlalchemy as sa
 
 from drtlab.jobs.broker import Broker
 from drtlab.jobs.config import Config, Queue
 from drtlab.jobs.lifecycle import Lifecycle
-from drtlab.store import chunks
-from drtlab.store.chunks import Lease
+from drtlab.store import chunks, shares
+from drtlab.store.chunks import Claim
 from drtlab.store.database import OUTAGES, Database, describe_outage
 
 log = logging.getLogger(__name__)
 
 _BEATS_PER_LEASE = 5
 _WATCHDOG_LEASES = 3
+# A quick chunk that has used its time this often over is inside one compiled call, which nothing else can end.
+_STUCK_BUDGETS = 20
 
 
 @dataclass(kw_only=True)
@@ -31,7 +36,9 @@ class _Work:
     """`deadline` is set while the chunk computes. `refusals` counts the beats since the lease was lost."""
 
     job_id: str
-    lease: Lease
+    lease: Claim
+    charged_until: float = field(default_factory=time.monotonic)
+    processor_start: float = field(default_factory=time.process_time)
     deadline: float | None = None
     refusals: int = 0
 
@@ -40,23 +47,42 @@ class Heartbeat:
     def __init__(self, config: Config, queue: Queue, database: Database, broker: Broker, lifecycle: Lifecycle) -> None:
         self._lease_seconds = config.lease_seconds
         self._timeout = config.chunk_timeout_seconds
+        self._most_processor_seconds = _STUCK_BUDGETS * config.quick_seconds if queue == "quick" else math.inf
         self._queue = queue
         self._database = database
         self._broker = broker
         self._lifecycle = lifecycle
         self._work: _Work | None = None
+        self._unpaid: list[tuple[Claim, float]] = []
+        self._meter_lock = threading.Lock()
         self._watchdog_lock = threading.Lock()
         # A thread each, so that a broker or database that hangs holds up nothing else.
         for beat in (self._keep_lease, self._report_alive, self._reset_watchdog):
             threading.Thread(target=self._repeat, args=(beat,), name=beat.__name__, daemon=True).start()
 
     @contextmanager
-    def holding(self, job_id: str, lease: Lease) -> Iterator[None]:
+    def holding(self, job_id: str, lease: Claim) -> Iterator[None]:
         self._work = _Work(job_id=job_id, lease=lease)
         try:
             yield
         finally:
+            self._read_meter()
             self._work = None
+
+    def charge(self, connection: sa.Connection) -> None:
+        """Count the time since the last charge against the users for whom it was spent."""
+        self._read_meter()
+        with self._meter_lock:
+            unpaid, self._unpaid = self._unpaid, []
+        for claim, seconds in unpaid:
+            shares.charge(connection, self._queue, claim.owner_id, claim.turn, seconds)
+
+    def _read_meter(self) -> None:
+        with self._meter_lock:
+            if work := self._work:
+                now = time.monotonic()
+                self._unpaid.append((work.lease, now - work.charged_until))
+                work.charged_until = now
 
     @contextmanager
     def timing(self) -> Iterator[None]:
@@ -98,7 +124,11 @@ class Heartbeat:
         if (deadline := work.deadline) and time.monotonic() > deadline:
             self._lifecycle.give_up(work.lease, f"It was still running after {self._timeout:g} s.")
             os._exit(1)
+        if deadline and time.process_time() - work.processor_start > self._most_processor_seconds:
+            self._lifecycle.move_to_bulk(work.lease)
+            os._exit(1)
         with self._database.write() as connection:
+            self.charge(connection)
             work.refusals += not chunks.renew(connection, work.lease, self._lease_seconds)
         # The job has ended or the chunk has passed on. Most chunks end by themselves in the time of one more lease.
         if work.refusals > _BEATS_PER_LEASE and work.deadline:

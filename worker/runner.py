@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from functools import partial
 
 from drtlab.core._base.errors import InputError
@@ -15,13 +16,16 @@ from drtlab.jobs.kinds.kind import Output
 from drtlab.jobs.lifecycle import Lifecycle
 from drtlab.jobs.registry import KINDS
 from drtlab.jobs.replay import compare
-from drtlab.store import chunks, jobs
+from drtlab.store import chunks, exports, jobs
 from drtlab.store.chunks import Claim
 from drtlab.store.database import OUTAGES, Database, describe_outage
+from drtlab.store.errors import NotFound
 from drtlab.store.jobs import StoredJob
 from drtlab.store.results import stream_results
 
+from .exporting import Exporter
 from .heartbeat import Heartbeat
+from .overrun import Overrun, processor_budget
 
 log = logging.getLogger(__name__)
 
@@ -38,13 +42,14 @@ class Runner:
         self._broker = Broker(config.broker_url)
         self._lifecycle = Lifecycle(self._database, self._broker, config.max_attempts)
         self._heartbeat = Heartbeat(config, queue, self._database, self._broker, self._lifecycle)
-        self._last_owner = 0
 
     def drain(self) -> None:
         deadline = time.monotonic() + _TASK_SECONDS
         try:
             while self._take_one():
                 if time.monotonic() > deadline:
+                    with self._database.write() as connection:  # the next claim may be another process's
+                        self._heartbeat.charge(connection)
                     self._broker.wake(self._queue)
                     return
         except OUTAGES as error:
@@ -52,13 +57,12 @@ class Runner:
 
     def _take_one(self) -> bool:
         with self._database.write() as connection:
-            seconds = self._config.lease_seconds
-            claim = chunks.claim(connection, self._queue, after_owner=self._last_owner, seconds=seconds)
+            self._heartbeat.charge(connection)
+            claim = chunks.claim(connection, self._queue, seconds=self._config.lease_seconds)
             job = jobs.job_by_number(connection, claim.job_number) if claim else None
             if claim is None or job is None:
                 return False
             more = chunks.any_queued(connection, self._queue)
-        self._last_owner = claim.owner_id
         if more:
             self._broker.wake(self._queue)
         with self._heartbeat.holding(job.id, claim):
@@ -68,9 +72,12 @@ class Runner:
     def _attempt(self, claim: Claim, job: StoredJob) -> Callable[[], object]:
         """Do the work, and return the commit that records how it went."""
         log.debug("chunk.started job=%s chunk=%d attempt=%d", job.id, claim.position, claim.attempt)
+        is_timed = self._queue == "quick" and claim.position != chunks.CLOSING
         try:
-            with self._heartbeat.timing():
+            with self._heartbeat.timing(), processor_budget(self._config.quick_seconds) if is_timed else nullcontext():
                 output, replay = self._compute(claim, job)
+        except Overrun:
+            return partial(self._lifecycle.move_to_bulk, claim)
         except InputError as error:
             return partial(self._lifecycle.give_up, claim, str(error), retry=False)
         except OUTAGES as error:
@@ -96,12 +103,14 @@ class Runner:
                 time.sleep(_RETRY_SECONDS)
 
     def _compute(self, claim: Claim, job: StoredJob) -> tuple[Output, Replay | None]:
+        if job.kind == exports.KIND:
+            return Exporter(self._database, claim, self._config.lease_seconds).run(job), None
         kind = KINDS[job.kind].kind
         settings = from_document(kind.settings, job.request["settings"])
         if claim.position != chunks.CLOSING:
             return kind.run(settings, claim.payload), None
         items = kind.summarize(settings, chunks.stream_partials(self._database, job.number, job.chunk_count - 1))
-        stored = stream_results(self._database, job.number)
+        stored = stream_results(self._database, job.number, job.result_count)
         documents = [item.document for item in items] if kind.summarizes else stored
         return Output(items=items), self._compare(job.replay["of"], documents) if job.replay else None
 
@@ -112,5 +121,8 @@ class Runner:
             return None
         then, now = original.workers[0], environment()
         old_stack, new_stack = then["versions"] | {"blas": then["blas"]}, now.versions | {"blas": now.blas}
-        old_documents = stream_results(self._database, original.number)
-        return compare(original_id, old_documents, documents, old_stack, new_stack)
+        old_documents = stream_results(self._database, original.number, original.result_count)
+        try:
+            return compare(original_id, old_documents, documents, old_stack, new_stack)
+        except NotFound:  # deleted meanwhile
+            return None

@@ -29,6 +29,14 @@ _USUAL_LIMIT = 20
 _STATUS_STYLES = {"failed": "red", "cancelled": "yellow"}
 
 JobId = Annotated[str, typer.Argument(metavar="JOB", help="Its id, or the start of it.")]
+Kind = Annotated[str | None, typer.Option(metavar="NAME", help=f"One of: {', '.join(KINDS)}.")]
+Project = Annotated[str | None, typer.Option(metavar="NAME")]
+Tags = Annotated[list[str] | None, typer.Option("--tag", metavar="WORD,...", help="With all these tags.")]
+Since = Annotated[
+    str | None, typer.Option(metavar="TIME", help="Made from then on, as 2026-03-01 or 2026-03-01T14:00.")
+]
+Until = Annotated[str | None, typer.Option(metavar="TIME", help="Made before.")]
+Search = Annotated[str | None, typer.Option(metavar="WORDS", help="In the id, name, tags or metadata.")]
 
 
 @jobs.callback(invoke_without_command=True)
@@ -37,14 +45,12 @@ def list_jobs(
     context: typer.Context,
     *,
     status: Status | None = None,
-    kind: Annotated[str | None, typer.Option(metavar="NAME", help=f"One of: {', '.join(KINDS)}.")] = None,
-    project: Annotated[str | None, typer.Option(metavar="NAME")] = None,
-    tags: Annotated[list[str] | None, typer.Option("--tag", metavar="WORD,...", help="With all these tags.")] = None,
-    since: Annotated[
-        str | None, typer.Option(metavar="TIME", help="Made from then on, as 2026-03-01 or 2026-03-01T14:00.")
-    ] = None,
-    until: Annotated[str | None, typer.Option(metavar="TIME", help="Made before.")] = None,
-    search: Annotated[str | None, typer.Option(metavar="WORDS", help="In the id, name, tags or metadata.")] = None,
+    kind: Kind = None,
+    project: Project = None,
+    tags: Tags = None,
+    since: Since = None,
+    until: Until = None,
+    search: Search = None,
     limit: Annotated[
         int, typer.Option(min=0, max=10**9, metavar="N", help="The most to list; 0 for all.")
     ] = _USUAL_LIMIT,
@@ -62,8 +68,8 @@ def list_jobs(
             kind=kind,
             project=project,
             tags=split(tags),
-            since=_time(since),
-            until=_time(until),
+            since=time_of(since),
+            until=time_of(until),
             search=search,
         )
         found = list(islice(every, limit or None))
@@ -171,7 +177,7 @@ def find(client: "Client", start: str) -> Job:
     return found[0]
 
 
-def _time(text: str | None) -> datetime | None:
+def time_of(text: str | None) -> datetime | None:
     """Without a zone it is local time, as in the list."""
     try:
         return None if text is None else datetime.fromisoformat(text).astimezone()

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from ..exits import Unavailable
-from ..server.installation import DataDir, configuration, make_data_dir, opened
+from ..server.installation import DataDir, configuration, opened, sole_use_of
 from ..server.parts import start_logging
 from ..server.supervisor import Part, Supervisor
 
@@ -58,7 +58,7 @@ def serve(
     config = configuration(data_dir)
     start_logging(config, "serve")
     with ExitStack() as held:
-        held.enter_context(_sole_use_of(config))
+        held.enter_context(sole_use_of(config))
         listener = held.enter_context(_listen(host, port))
         with opened(config, upgrade=True) as database:
             access = admit_administrator(database, config.data_dir)
@@ -123,24 +123,6 @@ def _working_parts(queues: Sequence[str], processes: int | None) -> list[Part]:
 def _need_posix() -> None:
     if sys.platform == "win32":
         raise Unavailable("Celery's workers do not run on Windows. Use WSL or Docker; all other commands work here.")
-
-
-@contextmanager
-def _sole_use_of(config: "Config") -> Iterator[None]:
-    from filelock import FileLock, Timeout
-
-    make_data_dir(config)
-    lock = FileLock(config.data_dir / "serve.lock")
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        raise Unavailable(
-            f"The data folder {config.data_dir} is in use by another `drtlab serve`. Stop that, or give --data-dir."
-        ) from None
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 def _listen(host: str, port: int) -> socket.socket:

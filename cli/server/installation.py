@@ -7,10 +7,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+from pydantic import ValidationError
+
+from drtlab.core._base.errors import InputError
 
 from ..exits import Unavailable
 
 if TYPE_CHECKING:
+    import sqlalchemy as sa
+
     from drtlab.jobs.config import Config
     from drtlab.store.database import Database
 
@@ -23,7 +28,11 @@ DataDir = Annotated[
 def configuration(data_dir: Path | None) -> "Config":
     from drtlab.jobs.config import Config
 
-    config = Config()
+    try:
+        config = Config()
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InputError(f"DRTLAB_{str(fault['loc'][0]).upper()} is {fault['input']!r}. {fault['msg']}.") from None
     return config.model_copy(update={"data_dir": (data_dir or config.data_dir).expanduser().resolve()})
 
 
@@ -58,3 +67,27 @@ def opened(config: "Config", *, upgrade: bool = False) -> Iterator["Database"]:
     with reaching(config) as database:
         migrate(database, upgrade=upgrade)
         yield database
+
+
+@contextmanager
+def transaction(data_dir: Path | None) -> Iterator["sa.Connection"]:
+    with opened(configuration(data_dir)) as database, database.write() as connection:
+        yield connection
+
+
+@contextmanager
+def sole_use_of(config: "Config") -> Iterator[None]:
+    from filelock import FileLock, Timeout
+
+    make_data_dir(config)
+    lock = FileLock(config.data_dir / "serve.lock")
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise Unavailable(
+            f"The data folder {config.data_dir} is in use by another `drtlab serve`. Stop that, or give --data-dir."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()

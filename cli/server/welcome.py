@@ -31,7 +31,7 @@ def admit_administrator(database: Database, data_dir: Path) -> Access:
         if caller:
             token_id = caller.token_id
         else:
-            names = [user.name for user in accounts.list_users(connection) if user.admin]
+            names = [user.name for user in accounts.list_users(connection) if user.admin and not user.disabled_at]
             name = names[0] if names else accounts.add_user(connection, _ADMINISTRATOR, admin=True).name
             issued = credentials.issue_token(connection, name, file.name)
             token, token_id = issued.token, issued.id

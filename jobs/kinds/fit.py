@@ -8,7 +8,8 @@ from drtlab.core._fitting.settings import FitSettings
 
 from .per_spectrum import PerSpectrum, warm_up_spectrum
 
-_USUAL_SECONDS = 0.4
+_ONE_PROCESS_SECONDS = 0.1
+_USUAL_PROCESSES = 2.5
 
 
 class Fit(PerSpectrum[FitSettings]):
@@ -19,7 +20,8 @@ class Fit(PerSpectrum[FitSettings]):
         select_points(spectrum, settings)
 
     def seconds(self, spectrum: Spectrum, settings: FitSettings) -> float:
-        return _USUAL_SECONDS * max(len(spectrum) / 100, 1)
+        points = max(len(spectrum) / 100, 1)
+        return float(_ONE_PROCESS_SECONDS * (settings.count or _USUAL_PROCESSES) ** 1.5 * points**0.5)
 
     def analyze(self, spectrum: Spectrum, settings: FitSettings) -> FitResult:
         return core.fit(spectrum, settings)

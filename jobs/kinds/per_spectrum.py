@@ -20,7 +20,8 @@ log = logging.getLogger(__name__)
 
 # Long enough to hide what a chunk costs the database, short enough that users' turns come round quickly.
 _CHUNK_SECONDS = 0.25
-_QUICK_SECONDS = 0.5
+# Another user's request may have to wait this long.
+_QUICK_SECONDS = 0.035
 
 
 class PerSpectrum(Kind[SettingsType]):
@@ -30,10 +31,21 @@ class PerSpectrum(Kind[SettingsType]):
 
     @abstractmethod
     def seconds(self, spectrum: Spectrum, settings: SettingsType) -> float:
-        """A rough cost. It decides the size of chunks and the queue, and never a result."""
+        """A rough cost. It decides the size of chunks, the first queue and what is refused, and never a result."""
 
     @abstractmethod
     def analyze(self, spectrum: Spectrum, settings: SettingsType) -> object: ...
+
+    def check_size(self, spectrum: Spectrum, settings: SettingsType, limits: Limits) -> None:
+        """Refuse the whole request if this spectrum is too much work."""
+        seconds, remedy = math.floor(self.seconds(spectrum, settings)), "Choose lighter settings"
+        limits.check(
+            "max_spectrum_seconds", seconds, "One spectrum would take too many seconds", field=None, remedy=remedy
+        )
+
+    def within_grid(self, record: object, settings: SettingsType, most_nodes: int) -> SettingsType | None:
+        """The settings to analyze with again, if a grid that the analysis chose by itself is past the limit."""
+        return None
 
     def plan(self, settings: SettingsType, content: bytes, options: ReadOptions, limits: Limits) -> Plan:
         reading = read_file(content, options)
@@ -55,22 +67,28 @@ class PerSpectrum(Kind[SettingsType]):
                 refused.append(failed(index, str(error), getattr(sweep, "metadata", {})))
         if not usable:
             raise errors[0]
+        for spectrum in usable.values():
+            self.check_size(spectrum, settings, limits)
         seconds = sum(self.seconds(spectrum, settings) for spectrum in usable.values())
         size = math.ceil(len(usable) / math.ceil(seconds / _CHUNK_SECONDS))
-        packed = [_pack(index, spectrum) for index, spectrum in usable.items()]
+        packed = [(*_pack(index, spectrum), limits.max_grid_size) for index, spectrum in usable.items()]
         payloads = [to_json(packed[start : start + size]) for start in range(0, len(packed), size)]
         return Plan(payloads=payloads, quick=seconds <= _QUICK_SECONDS, refused=refused, reader=reading.reader)
 
     def run(self, settings: SettingsType, payload: bytes) -> Output:
         items = []
-        for index, frequency, real, imag, extras in orjson.loads(payload):
+        for index, frequency, real, imag, extras, *most_nodes in orjson.loads(payload):
             spectrum = Spectrum(frequency, np.array(real) + 1j * np.array(imag), **extras)
-            items.append(self._item(index, spectrum, settings))
+            items.append(self._item(index, spectrum, settings, *most_nodes))
         return Output(items=items)
 
-    def _item(self, index: int, spectrum: Spectrum, settings: SettingsType) -> Item:
+    def _item(self, index: int, spectrum: Spectrum, settings: SettingsType, most_nodes: int | None = None) -> Item:
+        """A chunk that the first release queued has no `most_nodes`."""
         try:
-            return succeeded(index, self.analyze(spectrum, settings))
+            record = self.analyze(spectrum, settings)
+            if most_nodes and (coarser := self.within_grid(record, settings, most_nodes)):
+                record = self.analyze(spectrum, coarser)
+            return succeeded(index, record)
         except InputError as error:
             return failed(index, str(error), spectrum.metadata)
         except (ArithmeticError, ValueError, LookupError) as error:

@@ -20,7 +20,9 @@ class Study(MonteCarlo[StudySettings]):
 
     def split(self, settings: StudySettings, limits: Limits) -> list[StudyChunk]:
         limits.check("max_study_paths", settings.paths, "Too many λ paths", field="realizations", remedy="Take fewer")
-        limits.check_grid(settings.grid_size)
+        limits.check_grid(
+            max(settings.grid(truth, system)[2] for truth in settings.truths for system in settings.systems)
+        )
         return plan_study(settings)
 
     def run(self, settings: StudySettings, payload: bytes) -> Output:

@@ -1,7 +1,6 @@
-"""Users, projects, members and tokens."""
+"""The caller's identity, projects, members and tokens."""
 
 from dataclasses import dataclass
-from typing import Annotated
 
 from flask import Response, request
 from pydantic import Field
@@ -9,7 +8,7 @@ from pydantic import Field
 from drtlab.core._base.options import Options
 from drtlab.jobs.documents import Tag
 from drtlab.store import accounts, credentials
-from drtlab.store.accounts import NAME_PATTERN, Project, User
+from drtlab.store.accounts import Project
 from drtlab.store.credentials import Caller, NewToken, Token
 from drtlab.store.errors import Forbidden
 
@@ -17,10 +16,9 @@ from ..auth import COOKIE, csrf_token
 from ..context import services
 from ..responses import Page, Paging, json_response, no_content, page_of
 from ..routing import Routes
+from .users import Name
 
 routes = Routes()
-
-Name = Annotated[str, Field(pattern=NAME_PATTERN)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,21 +26,10 @@ class Identity:
     """`project` is set for an instrument's token, and `csrf_token` for a browser's session."""
 
     user: str
+    display_name: str | None
     admin: bool
     project: str | None
     csrf_token: str | None
-
-
-@dataclass(frozen=True, kw_only=True)
-class NewUser(User):
-    """`token` is the user's first, and is shown this once."""
-
-    token: str
-
-
-class UserRequest(Options):
-    name: Name
-    admin: bool = False
 
 
 class ProjectRequest(Options):
@@ -61,23 +48,15 @@ def get_identity(caller: Caller) -> Response:
     """Whose token this is"""
     cookie = None if request.headers.get("Authorization") else request.cookies.get(COOKIE)
     csrf = csrf_token(cookie) if cookie else None
-    return json_response(Identity(user=caller.user, admin=caller.admin, project=caller.only_project, csrf_token=csrf))
-
-
-@routes.add("GET", "/users", {200: Page[User]}, "admin")
-def list_users(query: Paging) -> Response:
-    """List the users"""
-    with services().database.read() as connection:
-        return page_of(accounts.list_users(connection), query)
-
-
-@routes.add("POST", "/users", {201: NewUser}, "admin")
-def add_user(body: UserRequest) -> Response:
-    """Add a user, with a private project and a first token"""
-    with services().database.write() as connection:
-        user = accounts.add_user(connection, body.name, admin=body.admin)
-        token = credentials.issue_token(connection, user.name, credentials.FIRST_TOKEN_NAME)
-    return json_response(NewUser(**vars(user), token=token.token), 201)
+    return json_response(
+        Identity(
+            user=caller.user,
+            display_name=caller.display_name,
+            admin=caller.admin,
+            project=caller.only_project,
+            csrf_token=csrf,
+        )
+    )
 
 
 @routes.add("GET", "/projects", {200: Page[Project]}, "user")
@@ -124,7 +103,7 @@ def add_token(caller: Caller, body: TokenRequest) -> Response:
     if body.user not in (None, caller.user) and not caller.admin:
         raise Forbidden("Only an administrator may make a token for another user.", field="user")
     with services().database.write() as connection:
-        token = credentials.issue_token(connection, body.user or caller.user, body.name, body.project)
+        token = credentials.issue_token(connection, body.user or caller.user, body.name, body.project, maker=caller)
     return json_response(token, 201)
 
 

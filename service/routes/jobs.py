@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from flask import Response
 from pydantic import AfterValidator, Field
 
+from drtlab.core._base.options import Options
 from drtlab.jobs.documents import Job, Status, Tag, Text
 from drtlab.jobs.registry import KINDS
 from drtlab.jobs.views import describe
@@ -36,22 +37,29 @@ def _comparable(time: datetime) -> datetime:
 Time = Annotated[datetime, AfterValidator(_comparable)]
 
 
-class JobQuery(Paging):
+class JobChoice(Options):
     status: Status | None = None
     kind: KindName | None = None
     project: Text | None = None
+    user: Text | None = Field(None, description="The login of who submitted them.")
     tag: tuple[Tag, ...] = Field((), max_length=10, description="Jobs that have all of these tags.")
     since: Time | None = Field(None, description="Made at or after this date or time, in UTC unless it says otherwise.")
     until: Time | None = Field(None, description="Made before this date or time.")
     search: Text | None = Field(None, description="Words that all occur in the id, name, tags or metadata.")
 
+    def as_filter(self) -> JobFilter:
+        return JobFilter(tags=self.tag, **self.model_dump(include=JobChoice.model_fields.keys() - {"tag"}))
+
+
+class JobQuery(JobChoice, Paging):
+    pass
+
 
 @routes.add("GET", "/jobs", {200: Page[Job]})
 def list_jobs(caller: Caller, query: JobQuery) -> Response:
     """List the jobs of the caller's projects, newest first"""
-    wanted = JobFilter(tags=query.tag, **query.model_dump(exclude={"tag", *Paging.model_fields}))
     with services().database.read() as connection:
-        found = jobs.list_jobs(connection, caller, wanted, before=query.cursor, limit=query.limit + 1)
+        found = jobs.list_jobs(connection, caller, query.as_filter(), before=query.cursor, limit=query.limit + 1)
     page = found[: query.limit]
     return page_response([describe(job) for job in page], page[-1].number if len(found) > len(page) else None)
 

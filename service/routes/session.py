@@ -18,7 +18,7 @@ blueprint = Blueprint("session", __name__)
 
 class SignIn(Options):
     token: str = Field("", description="A token.")
-    link: str = Field("", description="Or the code of the link that `drtlab serve` prints.")
+    link: str = Field("", description="Or the code of an invitation, or of the link that `drtlab serve` prints.")
 
 
 @blueprint.post("/session")

@@ -1,6 +1,10 @@
 """The routes that make a job."""
 
+import logging
+from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 
 from flask import Response, request
 from pydantic import Field
@@ -11,32 +15,40 @@ from drtlab.core._base.records import from_document, to_json
 from drtlab.core._inversion.result import Result
 from drtlab.core._studies.lambdas.settings import StudySettings, cell_from_result
 from drtlab.formats._options import ReadOptions
+from drtlab.jobs.config import Queue
 from drtlab.jobs.documents import Document, Labels
 from drtlab.jobs.registry import KINDS
 from drtlab.jobs.request import Request
-from drtlab.jobs.sources import read_items
+from drtlab.jobs.sources import are_many, read_input, read_items
 from drtlab.jobs.submission import submit
 from drtlab.jobs.views import labels_of, request_of
+from drtlab.store import jobs
 from drtlab.store.credentials import Caller
 from drtlab.store.errors import Conflict, NotFound
 from drtlab.store.jobs import StoredJob
 
 from ..context import services
+from ..helpers import Run
 from ..openapi_bodies import file_bodies, settings_body
 from ..routing import PREFIX, Routes
 from ..uploads import file_request, settings_and_labels
 from ..waiting import AwaitedJob, Wait, job_response, wait_for
-from .results import read_input
+
+log = logging.getLogger(__name__)
 
 routes = Routes()
 
 ACCEPTED = {202: AwaitedJob, 200: AwaitedJob}
+# An input up to this size is read in a few hundredths of a second.
+_SMALL_BYTES = 256_000
 
 
-def _accept(caller: Caller, job_request: Request, wait: Wait) -> Response:
+def _accept(caller: Caller, size: int, read: Callable[[Run], tuple[Request, Wait]]) -> Response:
+    """`read` gives the request, whose input has about `size` bytes. That is in memory only until it is stored."""
     app = services()
-    job, queue = submit(app.database, app.config, caller, job_request, request.headers.get("Idempotency-Key"))
+    job, queue, wait = _submit(caller, size, read)
     if queue:
+        log.info("job.submitted job=%s kind=%s user=%s chunks=%d", job.id, job.kind, caller.user, job.chunk_count)
         app.waker.wake(queue)
     job = wait_for(job, wait.wait)
     response = job_response(job, with_result=wait.wait > 0, status=200 if wait.wait and job.ended else 202)
@@ -44,19 +56,51 @@ def _accept(caller: Caller, job_request: Request, wait: Wait) -> Response:
     return response
 
 
+def _submit(
+    caller: Caller, size: int, read: Callable[[Run], tuple[Request, Wait]]
+) -> tuple[StoredJob, Queue | None, Wait]:
+    app = services()
+    with ExitStack() as turn:
+        run = turn.enter_context(app.helpers.runner(caller.user_id, large=size > _SMALL_BYTES))
+        job_request, wait = read(run)
+        if size <= _SMALL_BYTES and _stands_for_much(caller, job_request):
+            run = turn.enter_context(app.helpers.runner(caller.user_id, large=True))
+        return *run(submit, app.database, app.config, caller, job_request, request.headers.get("Idempotency-Key")), wait
+
+
+def _stands_for_much(caller: Caller, job_request: Request) -> bool:
+    """Whether a small request is much to read all the same: a workbook is compressed, and ids are short."""
+    if job_request.sources and not job_request.derived_from:
+        with services().database.read() as connection:
+            sources = jobs.jobs_by_id(connection, job_request.sources, jobs.visible_to(caller))
+        return are_many(services().database, sources)
+    return job_request.content.startswith(b"PK") and len(job_request.content) > _SMALL_BYTES / 10
+
+
+def _accept_settings(caller: Caller, job_request: Request, wait: Wait) -> Response:
+    return _accept(caller, len(job_request.content), lambda _: (job_request, wait))
+
+
+def _accept_again(caller: Caller, job: StoredJob, wait: Wait, change: Callable[[Request], Request]) -> Response:
+    def read(_: Run) -> tuple[Request, Wait]:
+        return change(request_of(job, read_input(services().database, job))), wait
+
+    return _accept(caller, job.request["input_bytes"], read)
+
+
 def _add_route(name: str) -> None:
     entry = KINDS[name]
     model = entry.settings
 
     def post_file(caller: Caller) -> Response:
-        return _accept(caller, *file_request(name))
+        return _accept(caller, request.content_length or 0, partial(file_request, name))
 
     def post_settings(caller: Caller) -> Response:
         settings, labels, wait = settings_and_labels()
         job_request = Request(
             kind=name, settings=model.model_validate(settings), content=request.get_data(), labels=labels
         )
-        return _accept(caller, job_request, wait)
+        return _accept_settings(caller, job_request, wait)
 
     reads_file = entry.reads_file
     routes.add(
@@ -82,7 +126,7 @@ def replay_job(caller: Caller, job: StoredJob, query: Wait) -> Response:
     """
     if not job.ended:
         raise Conflict("The job has not ended yet.", remedy="Replay it once it has.")
-    return _accept(caller, replace(request_of(job, read_input(job)), is_replay=True), query)
+    return _accept_again(caller, job, query, partial(replace, is_replay=True))
 
 
 class Rerun(Options):
@@ -93,14 +137,17 @@ class Rerun(Options):
 @routes.add("POST", "/jobs/{id}/rerun", ACCEPTED, "user")
 def rerun_job(caller: Caller, job: StoredJob, query: Wait, body: Rerun) -> Response:
     """Make a new job from a job's input, with other settings"""
-    entry, old = KINDS[job.kind], request_of(job, read_input(job))
-    new = replace(
-        old,
-        settings=entry.settings.model_validate(body.settings),
-        read_options=body.read_options or old.read_options,
-        content=old.content if entry.reads_file else to_json(body.settings),
-    )
-    return _accept(caller, new, query)
+    entry = KINDS[job.kind]
+
+    def change(old: Request) -> Request:
+        return replace(
+            old,
+            settings=entry.settings.model_validate(body.settings),
+            read_options=body.read_options or old.read_options,
+            content=old.content if entry.reads_file else to_json(body.settings),
+        )
+
+    return _accept_again(caller, job, query, change)
 
 
 @routes.add(
@@ -124,7 +171,7 @@ def study_result(caller: Caller, job: StoredJob, index: int) -> Response:
     job_request = Request(
         kind="study", settings=settings, content=to_json(settings), labels=labels, derived_from=job.id
     )
-    return _accept(caller, job_request, wait)
+    return _accept_settings(caller, job_request, wait)
 
 
 def _inversion_result(job: StoredJob, index: int) -> Result:

@@ -1,5 +1,7 @@
 """Every route under /api."""
 
-from . import accounts, jobs, results, series, submissions
+from ..routing import Operation
+from . import accounts, exports, jobs, results, series, storage, submissions, users, webhooks
 
-OPERATIONS = [*submissions.routes, *jobs.routes, *results.routes, *series.routes, *accounts.routes]
+_SUBJECTS = (submissions, jobs, results, series, exports, storage, accounts, users, webhooks)
+OPERATIONS: list[Operation] = [operation for subject in _SUBJECTS for operation in subject.routes]

@@ -39,7 +39,7 @@ def overdue(config, database):
         caller = credentials.caller_by_token(connection, credentials.issue_token(connection, "ada", "test").token)
     submit(database, config, caller, Request(kind="study", settings=StudySettings(**SMALL_STUDY), content=b"{}"))
     with database.write() as connection:
-        return chunks.claim(connection, "bulk", after_owner=0, seconds=-1)
+        return chunks.claim(connection, "bulk", seconds=-1)
 
 
 def is_held(database, lease):

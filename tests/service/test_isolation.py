@@ -25,7 +25,7 @@ def routes_of(server):
 
 def call(client, route, job_id, **names):
     method, path, parameters = route
-    values = {"id": job_id, "index": 0, "number": 2**30, "project": "none", "user": "none"} | names
+    values = {"id": job_id, "index": 0, "number": 2**30, "project": "none", "user": "none", "export": NO_JOB} | names
     return client.request(method, path.format(**values), params={"job": job_id} if "job" in parameters else None)
 
 

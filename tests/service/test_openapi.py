@@ -34,6 +34,8 @@ def test_schemathesis_finds_no_server_error_and_no_answer_against_the_descriptio
             *("--header", f"Authorization: Bearer {server.token}", "--checks", CHECKS),
             *("--seed", "1", "--max-examples", "15", "--phases", "examples,fuzzing", "--generation-database", "none"),
             *("--suppress-health-check", "all", "--request-timeout", "120", "--no-color"),
+            # The server would post to the addresses that the fuzzer makes up.
+            *("--exclude-operation-id", "set_webhook"),
         ]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout[-6000:] + server.output()[-3000:]

@@ -1,13 +1,15 @@
 """Other jobs as the input of a job."""
 
 import hashlib
+from contextlib import closing
 
 import pytest
 
 from drtlab.jobs.config import Config, Limits
-from drtlab.jobs.sources import copy_spectra
-from drtlab.reports._joined import Joined
+from drtlab.jobs.sources import copy_spectra, joined_from
 from drtlab.service.app import create_app
+from drtlab.store import jobs
+from drtlab.store.database import Database
 from drtlab.store.errors import NotFound
 from support.posting import SMALL_STUDY, results, run, spectra_body, spectrum_body, spectrum_csv
 
@@ -79,8 +81,11 @@ def test_the_copy_is_bounded_as_an_upload_is(served, tmp_path):
     assert "DRTLAB_MAX_REQUEST_MB" in answer.json["remedy"]
 
 
-def test_a_source_that_is_deleted_while_it_is_read_gives_no_partial_copy():
-    left = [{"index": 0, "status": "succeeded", **spectrum_body()}]
-    joined = Joined({"a": {"name": None, "metadata": {}, "result_count": 2}}, lambda *_: left)
-    with pytest.raises(NotFound, match="deleted"):
-        copy_spectra(joined, Limits())
+def test_a_source_that_is_deleted_while_it_is_read_gives_no_partial_copy(served):
+    with served.api() as api, closing(Database(served.data_dir / "drtlab.sqlite")) as database:
+        job = run(api, content=spectrum_csv())
+        with database.read() as connection:
+            joined = joined_from(database, jobs.jobs_by_id(connection, [job["id"]]))
+        api.delete(f"/jobs/{job['id']}").raise_for_status()
+        with pytest.raises(NotFound, match="deleted"):
+            copy_spectra(joined, Limits())

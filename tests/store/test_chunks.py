@@ -1,10 +1,12 @@
 import uuid
 from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 
 import pytest
 import sqlalchemy as sa
 
-from drtlab.store import accounts, chunks, credentials, jobs, results, schema
+from drtlab.store import accounts, chunks, credentials, inputs, jobs, results, schema, shares
+from drtlab.store.errors import NotFound
 
 
 def add_job(database, user, count):
@@ -24,28 +26,54 @@ def add_job(database, user, count):
             "failed_count": 0,
             "request": {},
         }
-        number = jobs.insert_job(connection, columns, ["tag"], b"input")
+        number = jobs.insert_job(connection, columns, ["tag"])
+        inputs.insert_input(connection, number, inputs.deflate(b"input"))
         chunks.insert_chunks(connection, number, owner, "bulk", [b"work"] * count, closing=True)
     return number
 
 
-def claim(database, after=0, seconds=60, queue="bulk"):
+def claim(database, seconds=60, queue="bulk"):
     with database.write() as connection:
-        return chunks.claim(connection, queue, after_owner=after, seconds=seconds)
+        return chunks.claim(connection, queue, seconds=seconds)
 
 
 def claims(database):
-    held = claim(database)
-    while held:
-        yield held
-        held = claim(database, held.owner_id)
+    return iter(lambda: claim(database), None)
 
 
-def test_users_take_turns_however_many_jobs_each_has(database):
-    long, short, others = add_job(database, "a", 3), add_job(database, "a", 1), add_job(database, "b", 3)
+def worked(database, seconds, count):
+    """The jobs of the next chunks, as one worker does them. `seconds` is what a chunk of each job takes."""
+    order = []
+    for held in islice(claims(database), count):
+        with database.write() as connection:
+            chunks.finish(connection, held, None)
+            shares.charge(connection, "bulk", held.owner_id, held.turn, seconds[held.job_number])
+        order.append(held.job_number)
+    return order
+
+
+def test_users_share_a_worker_by_time_and_not_by_chunks(database):
+    slow, fast = add_job(database, "a", 20), add_job(database, "b", 50)
     assert claim(database, queue="quick") is None
-    order = [(held.job_number, held.position) for held in claims(database)]
-    assert order == [(long, 0), (others, 0), (short, 0), (others, 1), (long, 1), (others, 2), (long, 2)]
+    order = worked(database, {slow: 5, fast: 0.5}, 33)
+    assert (order.count(slow), order.count(fast)) == (3, 30)
+
+
+def test_time_is_neither_saved_up_nor_held_against_a_user_later(database):
+    early = add_job(database, "a", 40)
+    worked(database, {early: 1}, 20)
+    late = add_job(database, "b", 20)
+    assert worked(database, {early: 1, late: 1}, 10).count(early) in (4, 5)
+
+
+def test_work_that_is_still_running_counts(database):
+    ours, theirs = add_job(database, "a", 9), add_job(database, "b", 9)
+    assert [held.job_number for held in islice(claims(database), 4)] == [ours, theirs] * 2
+
+
+def test_one_users_jobs_finish_in_order_unless_one_is_far_shorter(database):
+    long, first, second = (add_job(database, "a", count) for count in (40, 6, 5))
+    assert worked(database, {long: 1, first: 1, second: 1}, 12) == [first] * 6 + [second] * 5 + [long]
 
 
 def test_racing_workers_claim_each_chunk_once(database):
@@ -81,7 +109,7 @@ def test_partials_and_results_stream_in_order_across_pages(database):
             chunks.finish(connection, held, expected[held.position])
             results.insert_results(connection, number, {held.position: expected[held.position]})
     assert list(chunks.stream_partials(database, number, 5, page=2)) == expected
-    assert list(results.stream_results(database, number, page=2)) == expected
+    assert list(results.stream_results(database, number, 5, page=2)) == expected
 
 
 def test_deleting_a_job_leaves_nothing_of_it(database):
@@ -91,6 +119,18 @@ def test_deleting_a_job_leaves_nothing_of_it(database):
         jobs.delete_job(connection, number)
         for table in (schema.jobs, schema.chunks, schema.results, schema.inputs, schema.job_tags):
             assert connection.execute(table.select()).all() == []
+
+
+def test_results_that_are_deleted_while_they_stream_end_in_an_error(database):
+    number = add_job(database, "a", 1)
+    with database.write() as connection:
+        results.insert_results(connection, number, dict.fromkeys(range(4), b"{}"))
+    stream = results.stream_results(database, number, 4, page=2)
+    assert next(stream) == b"{}"
+    with database.write() as connection:
+        jobs.delete_job(connection, number)
+    with pytest.raises(NotFound, match="deleted"):
+        list(stream)
 
 
 def test_a_job_cannot_be_stored_as_ended_without_its_time(database):

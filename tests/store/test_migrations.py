@@ -44,7 +44,7 @@ def test_processes_that_start_together_make_the_schema_once(place):
     assert [done.returncode for done in runs] == [0, 0, 0], [done.stderr for done in runs]
 
 
-@pytest.mark.parametrize("url", ["mysql://lab:secret@db/x", "sqlite://", "secret"])
+@pytest.mark.parametrize("url", ["mysql://lab:secret@db/x", "sqlite://", "secret", "postgresql://lab:a@secret@db/x"])
 def test_an_unusable_url_is_refused_without_its_password(url):
     with pytest.raises(UnusableDatabase) as refusal:
         Database(url)

@@ -11,8 +11,8 @@ from .posting import ended, results, run, spectra_body
 from .processes import Served, is_alive, until
 from .traps import Traps
 
-# Short, yet so that a busy machine that loses a lease by itself does not fail a job.
-FAULT_SETTINGS = {"lease_seconds": 1.5, "max_attempts": 20}
+# Short, yet so that a busy machine that loses a lease by itself does not fail a job, nor move it to bulk.
+FAULT_SETTINGS = {"lease_seconds": 1.5, "max_attempts": 20, "quick_seconds": 60}
 
 REQUESTS = {
     "study": ("/studies", {"sets": ["RQ-A"], "orders": [1], "solvers": ["nnls", "lls"], "realizations": 100}),
@@ -112,9 +112,11 @@ class Rig:
 
 
 @contextmanager
-def served_rig(folder, data_folder=None, **settings):
+def served_rig(folder, data_folder=None, processes=2, **settings):
     """A rig on `drtlab serve`."""
     traps = Traps(folder)
-    server = Served(folder, "--processes", "2", data_dir=data_folder, **FAULT_SETTINGS | traps.settings | settings)
+    server = Served(
+        folder, "--processes", processes, data_dir=data_folder, **FAULT_SETTINGS | traps.settings | settings
+    )
     with server, server.api() as api:
         yield Rig(server, api, traps, settings.get("database_url") or server.data_dir / "drtlab.sqlite")

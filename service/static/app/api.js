@@ -21,7 +21,7 @@ export function queryString(query = {}) {
   return pairs.length ? `?${pairs.join("&")}` : "";
 }
 
-export async function send(method, url, { query, json, body, headers, signal } = {}) {
+export async function send(method, url, { query, json, body, headers, signal, keepalive } = {}) {
   const all = { ...headers };
   if (method !== "GET" && session.me) all["X-CSRF-Token"] = session.me.csrf_token;
   if (json) all["Content-Type"] = "application/json";
@@ -32,6 +32,7 @@ export async function send(method, url, { query, json, body, headers, signal } =
       headers: all,
       body: body ?? JSON.stringify(json),
       signal,
+      keepalive,
     });
   } catch (error) {
     if (signal?.aborted) throw error;
@@ -85,8 +86,9 @@ export async function nextState(job, signal) {
 }
 
 /** Fetched rather than linked, so that a refusal can be shown in words. */
-export async function download(path, query) {
-  const response = await send("GET", API + path, { query });
+export const download = async (path, signal) => saveFile(await send("GET", API + path, { signal }));
+
+export async function saveFile(response) {
   const header = response.headers.get("Content-Disposition");
   const encoded = /filename\*=UTF-8''([^;]+)/.exec(header);
   const name = encoded ? decodeURIComponent(encoded[1]) : /filename="?([^"]+)/.exec(header)[1];

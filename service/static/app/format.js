@@ -75,6 +75,9 @@ export const count = (amount, one, many = `${one}s`) => `${amount.toLocaleString
 
 export const spectra = (amount) => count(amount, "spectrum", "spectra");
 
+/** The marks around a shown name keep its direction of writing from moving the login. */
+export const person = (login, shownName) => (shownName ? `\u2068${shownName}\u2069 (${login})` : login);
+
 export const sentence = (name) => name.replace(/[-_]/g, " ").replace(/^[a-z]/, (letter) => letter.toUpperCase());
 
 const TIME = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });

@@ -1,16 +1,18 @@
 // Signing in, the navigation, and showing the view that the address names.
 
-import { accountView } from "../views/account.js";
+import { accountView } from "../views/account/account.js";
 import { analyzeView, takeDrop } from "../views/analyze.js";
+import { invitationView } from "../views/account/invitation.js";
 import { jobView } from "../views/job.js";
 import { jobsView } from "../views/jobs.js";
 import { newStudyView } from "../views/new-study.js";
 import { seriesView } from "../views/series.js";
-import { signInView } from "../views/sign-in.js";
+import { signInView } from "../views/account/sign-in.js";
 import { currentAddress, go } from "./addresses.js";
 import { api, send, session } from "./api.js";
 import { loadCatalog } from "./catalog.js";
 import { fill, h } from "./dom.js";
+import { person } from "./format.js";
 import { button, loading, pageHead, problemNotice } from "./widgets.js";
 
 // A view fills `root`, and may go on updating it until `signal` tells that the user has left.
@@ -27,7 +29,7 @@ const main = document.querySelector("main");
 let visit = new AbortController();
 
 function navigation(path) {
-  const { user, project } = session.me;
+  const { user, display_name, project } = session.me;
   const link = (to, label) =>
     h("a", { href: `#${to}`, "aria-current": (to === path || path.startsWith(`${to}/`)) && "page" }, label);
   const signOut = () => send("DELETE", "/session").then(() => location.replace("/"));
@@ -36,7 +38,7 @@ function navigation(path) {
     link("/jobs", "Jobs"),
     !project && [link("/studies", "Studies"), link("/account", "Account")],
     h("a", { href: "/docs" }, "API"),
-    h("span.who", h("span", user), button("Sign out", signOut, { class: "quiet" })),
+    h("span.who", h("span", person(user, display_name)), button("Sign out", signOut, { class: "quiet" })),
   ];
 }
 
@@ -69,6 +71,8 @@ async function show() {
   fill(main, root).focus({ preventScroll: true });
   scrollTo(0, 0);
   try {
+    const link = /^#invitation=(.+)/.exec(location.hash)?.[1];
+    if (link) return invitationView({ root, link, onSignedIn: show });
     const refusal = await identify();
     const { path, query } = currentAddress();
     fill(document.querySelector("nav"), session.me && navigation(path));

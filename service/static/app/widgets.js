@@ -132,7 +132,7 @@ export function dialog(title, build) {
 export function confirmThen(question, consequence, verb, action) {
   dialog(question, (cancel, close) => {
     cancel.autofocus = true;
-    const element = form(h("p", consequence), verb, () => action().then(close), cancel);
+    const element = form(h("div.consequence", consequence), verb, () => action().then(close), cancel);
     element.classList.add("grave");
     return element;
   });

@@ -1,7 +1,8 @@
 // Buttons for the server's exports. A source is {path, query()}: a job, one item of it, or a series.
 
-import { download } from "../app/api.js";
+import { API, api, download, hasEnded, isPassing, pause, saveFile, send } from "../app/api.js";
 import { h } from "../app/dom.js";
+import { share } from "../app/format.js";
 import { button, menu } from "../app/widgets.js";
 import { chosenAxis } from "../plots/drt.js";
 
@@ -9,7 +10,45 @@ const IMAGE_FORMATS = ["pdf", "svg", "png"];
 
 export const jobSource = (job, index) => ({ path: `/jobs/${job.id}/export`, query: () => ({ index }) });
 
-const fetchExport = (source, options) => download(source.path, { ...source.query(), axis: chosenAxis(), ...options });
+async function fetchExport(source, options) {
+  const { job: series, ...query } = source.query();
+  const subject = series ? { series: [series].flat() } : { job: source.path.split("/")[2] };
+  const given = Object.entries({ ...subject, ...query, axis: chosenAxis(), ...options });
+  const json = Object.fromEntries(given.filter(([, value]) => value != null && value !== ""));
+  const response = await send("POST", `${API}/exports`, { json });
+  return response.status === 202 ? followExport(await response.json(), options.format) : saveFile(response);
+}
+
+/** Shows the progress of a large export, also on other views, and saves its file. Leaving the page stops it. */
+async function followExport(state, format) {
+  const [path, stopped] = [`/exports/${state.id}`, new AbortController()];
+  const { signal } = stopped;
+  const stop = () => {
+    stopped.abort();
+    send("DELETE", API + path, { keepalive: true }).catch(() => {}); // it expires anyway
+  };
+  const [bar, words] = [h("progress", { "aria-label": "Progress of the export" }), h("span")];
+  const cancel = h("button.quiet", { "aria-label": "Cancel the export", onclick: stop }, "×");
+  const notice = h("p.toast", `Making the ${format.toUpperCase()} file`, bar, words, cancel);
+  document.getElementById("toasts").append(notice);
+  addEventListener("pagehide", stop);
+  try {
+    while (!hasEnded(state)) {
+      bar.value = state.progress;
+      words.textContent = state.status === "queued" ? "Waiting for its turn" : share(state.progress);
+      const soonest = pause(0.4);
+      state = await api("GET", path, { query: { wait: 0.5 }, signal }).catch((error) => {
+        if (isPassing(error)) return state;
+        throw error;
+      });
+      await soonest;
+    }
+    await download(`${path}/file`, signal);
+  } finally {
+    removeEventListener("pagehide", stop);
+    notice.remove();
+  }
+}
 
 /** For a card's corner: its figure in each format, and its numbers. */
 export function exportLinks(source, title, { figure, table }) {

@@ -3,7 +3,7 @@
 import { jobAddress } from "../app/addresses.js";
 import { kindNamed } from "../app/catalog.js";
 import { h } from "../app/dom.js";
-import { anything, count, number, time } from "../app/format.js";
+import { anything, count, number, person, time } from "../app/format.js";
 import { facts, fold } from "../app/widgets.js";
 
 const entries = (object) => Object.entries(object ?? {}).map(([name, value]) => [name, anything(value)]);
@@ -38,7 +38,8 @@ export function provenanceFold(job, result) {
   const run = [
     ["Job", h("code", job.id)],
     ["Project", job.project],
-    ["Submitted by", `${from.submitted_by}, with the token “${from.token_name}”`],
+    ["Submitted by", `${person(from.submitted_by, from.submitter_name)}, with the token “${from.token_name}”`],
+    from.token_made_by !== from.submitted_by && ["Token made by", from.token_made_by],
     ["Made", time(from.created_at)],
     ["Finished", time(from.finished_at)],
     ["Seed", from.seed],

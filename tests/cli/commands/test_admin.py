@@ -1,9 +1,12 @@
 import json
+import re
 import sqlite3
+import sys
 from contextlib import closing
 
 import pytest
 
+from drtlab.cli.main import main
 from support.posting import SMALL_STUDY, ended, results, run, spectrum_csv
 from support.processes import Served, drtlab, until
 
@@ -77,3 +80,36 @@ def test_restore_refuses_what_is_no_whole_backup_and_replaces_a_ruined_database(
     (folder / "drtlab.sqlite").write_bytes(b"ruined" * 1000)
     assert drtlab("restore", backup, data_dir=folder).returncode == 0
     assert users() == ["ada"]
+
+
+def test_invitations_departures_webhooks_and_space_by_command(server, capsys, monkeypatch):
+    def here(*words):
+        """In this process, which is quicker."""
+        monkeypatch.setattr(sys, "argv", ["drtlab", *words, "--data-dir", str(server.data_dir)])
+        with pytest.raises(SystemExit):
+            main()
+        return "".join(capsys.readouterr())
+
+    link = here("user", "invite", "maria", "--display-name", "Maria Müller", "--url", server.url).splitlines()[-1]
+    assert link.startswith(f"{server.url}/#invitation=")
+    assert json.loads(here("user", "list", "--json"))["items"][-1]["display_name"] == "Maria Müller"
+    here("project", "add", "archive", "admin")
+    with server.api(here("token", "add", "maria").splitlines()[-1]) as maria, server.api() as admin:
+        path = f"/jobs/{run(maria, content=spectrum_csv())['id']}"
+        assert "Jobs moved to archive: 1" in here("user", "disable", "maria", "--jobs-to", "archive")
+        assert (maria.get(path).status_code, admin.get(path).status_code) == (401, 200)
+        assert "only administrator" in here("user", "disable", "admin")
+
+        assert re.search(r"maria +archive +1 ", here("storage", "show"))
+        assert "empty" in here("storage", "delete", "--user", "")
+        code = here("storage", "delete", "--user", "maria").split()[-1]
+        assert admin.get(path).status_code == 200
+        assert "Jobs deleted: 1" in here("storage", "delete", "--user", "maria", "--confirm", code)
+        assert admin.get(path).status_code == 404
+    assert "now takes" in here("storage", "compact")
+
+    assert here("webhook", "set", "archive", f"{server.url}/healthz").splitlines()[-1].startswith("whsec_")
+    here("webhook", "test", "archive")
+    until(lambda: "answered 405" in here("webhook", "list", "--json"))
+    here("webhook", "remove", "archive")
+    assert json.loads(here("webhook", "list", "--json")) == {"items": []}

@@ -1,6 +1,6 @@
-import { send } from "../app/api.js";
-import { fill, h } from "../app/dom.js";
-import { form, labelled, pageHead, problemNotice } from "../app/widgets.js";
+import { send } from "../../app/api.js";
+import { fill, h } from "../../app/dom.js";
+import { form, labelled, pageHead, problemNotice } from "../../app/widgets.js";
 
 export function signInView({ root, refusal, onSignedIn }) {
   const token = h("input", { type: "password", required: true, autocomplete: "current-password" });
