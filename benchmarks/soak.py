@@ -1,4 +1,5 @@
-"""Kills parts of a server at random while it works, and counts the results that are lost, duplicated or differ.
+"""Kills parts of a server at random while it works, and counts the results and exports that are lost, duplicated or
+differ.
 
 Each request first runs on an undisturbed server. The exit code is 0 only if all three counts are 0.
 
@@ -23,6 +24,7 @@ from pathlib import Path
 import httpx
 import psutil
 
+from drtlab.jobs.registry import KINDS
 from support.ledger import Ledger
 from support.postgres import Postgres
 from support.posting import SMALL_STUDY, spectra_body
@@ -34,18 +36,32 @@ CALLERS = 4
 DISTINCT_REQUESTS = 400
 FREEZE_SHARE = 0.2
 PATIENCE_SECONDS = 300
+# For kinds whose defaults would take too long. Any other kind in the registry runs with its defaults.
+SETTINGS = {
+    "inversion": {"method": "tikhonov"},
+    "fit": {"processes": 2},
+    "study": SMALL_STUDY | {"realizations": 60},
+    "fit-study": {"noise": [1e-3], "realizations": 4},
+}
+SPECTRA = {"inversion": 150}
+# Of the large batches. Workers make it, and it holds nothing of the run.
+EXPORT = {"table": "drt"}
+
+
+def kind_of(number):
+    """Every tenth job is of each kind in turn, and the others are single inversions, for which this is None."""
+    number %= DISTINCT_REQUESTS
+    return list(KINDS)[number // 10 % len(KINDS)] if number % 10 == 0 else None
 
 
 def request_for(number):
-    """Mostly single spectra, among them batches, fits and studies."""
     number %= DISTINCT_REQUESTS
-    if number % 20 == 0:
-        return "/studies", SMALL_STUDY | {"realizations": 60, "seed": number}
-    if number % 40 == 10:
-        return "/inversions", spectra_body(60, seed=100 * number) | {"settings": {"method": "tikhonov"}}
-    if number % 40 == 30:
-        return "/fits", spectra_body(3, seed=100 * number) | {"settings": {"processes": 2}}
-    return "/inversions", spectra_body(seed=100 * number)
+    if (kind := kind_of(number)) is None:
+        return "/inversions", spectra_body(seed=200 * number)
+    entry, settings = KINDS[kind], SETTINGS.get(kind, {})
+    if entry.reads_file:
+        return f"/{entry.route}", spectra_body(SPECTRA.get(kind, 3), seed=200 * number) | {"settings": settings}
+    return f"/{entry.route}", settings | {"seed": number}
 
 
 class Run:
@@ -61,7 +77,9 @@ class Run:
         self.ledger = Ledger(settings.get("database_url") or self.server.data_dir / "drtlab.sqlite")
         self.callers = ThreadPoolExecutor(CALLERS)
         stack.callback(self.callers.shutdown, cancel_futures=True)
-        self.repeated = set()
+        self.exporters = ThreadPoolExecutor(CALLERS)
+        stack.callback(self.exporters.shutdown, cancel_futures=True)
+        self.repeated, self.exports = set(), {}
 
     def post(self, numbers):
         """For each job, a future of its id."""
@@ -72,8 +90,22 @@ class Run:
         with suppress(httpx.TransportError):
             answer = self.api.post(route, json=body, params={"name": number}, headers={"Idempotency-Key": str(number)})
             if answer.status_code != 503:
-                return answer.raise_for_status().json()["id"]
+                job_id = answer.raise_for_status().json()["id"]
+                if kind_of(number) in SPECTRA:
+                    export = partial(self._try_export, job_id)
+                    self.exports[job_id] = self.exporters.submit(until, export, 4 * PATIENCE_SECONDS, "an export")
+                return job_id
         self.repeated.add(number)
+        return None
+
+    def _try_export(self, job_id):
+        """A file that breaks off is a visible failure, and is asked for again. Any other counts as it came."""
+        with suppress(httpx.TransportError):
+            job = self.api.get(f"/jobs/{job_id}?wait=5")
+            if job.status_code != 503 and job.json().get("status") not in ("queued", "running"):
+                answer = self.api.get(f"/jobs/{job_id}/export", params=EXPORT)
+                if answer.status_code != 503:
+                    return hashlib.sha256(answer.content).digest()
         return None
 
     def unfinished(self):
@@ -88,13 +120,13 @@ class Run:
             time.sleep(0.5)
 
     def fingerprint(self, job_id):
-        """Of the bytes of a job's results; None unless the job has succeeded."""
+        """Of the bytes of a job's results and its export; None unless the job has succeeded."""
         job = self.api.get(f"/jobs/{job_id}")
         if job.status_code == 404 or job.raise_for_status().json()["status"] != "succeeded":
             return None
-        page = self.api.get(f"/jobs/{job_id}/results").raise_for_status()
+        page = self.api.get(f"/jobs/{job_id}/results?limit=1000").raise_for_status()
         assert page.json()["next"] is None
-        return hashlib.sha256(page.content).digest()
+        return hashlib.sha256(page.content).digest(), job_id in self.exports and self.exports[job_id].result()
 
 
 def victim_of(server, target, rng):
@@ -177,10 +209,11 @@ def soak(options, folder, postgres):
         ids, in_mid_job = disturb(run, options.jobs, options.kills, random.Random(options.seed))
         run.drain()
         found = [run.fingerprint(job_id) for job_id in ids]
-        made_twice = run.ledger.rows("SELECT name FROM jobs GROUP BY name HAVING count(*) > 1")
+        made_twice = run.ledger.rows("SELECT name FROM jobs WHERE kind != 'export' GROUP BY name HAVING count(*) > 1")
         ended_twice = run.ledger.rows("SELECT id FROM endings GROUP BY id HAVING count(*) > 1")
         retried = run.ledger.value("SELECT count(*) FROM jobs WHERE attempts > 1")
     print(f"{len(ids)} jobs and {options.kills} kills on {'PostgreSQL' if postgres else 'SQLite'}, seed {options.seed}")
+    print(f"kinds: {', '.join(KINDS)}; large exports: {len(run.exports)}")
     print("faults while jobs were unfinished:", ", ".join(f"{name} {n}" for name, n in sorted(in_mid_job.items())))
     print(f"jobs that needed another attempt: {retried}; POSTs that were repeated: {len(run.repeated)}")
     return {
@@ -191,7 +224,7 @@ def soak(options, folder, postgres):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n\n")[0])
     parser.add_argument("--postgres", action="store_true", help="on a PostgreSQL of its own, which is crashed too")
     parser.add_argument("--jobs", type=int, default=2000)
     parser.add_argument("--kills", type=int, default=50)
