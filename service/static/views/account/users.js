@@ -62,7 +62,7 @@ export function userCard({ users, projects }, reload) {
     const disable = () => askToDisable(user, projects, reload);
     return h(
       "div.actions",
-      action("Rename", () => askForShownName(user.name, user.display_name, reload)),
+      action("Edit", () => askForShownName(user.name, user.display_name, reload)),
       user.disabled_at
         ? [
             action("Hand over", disable),
