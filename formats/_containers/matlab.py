@@ -16,12 +16,14 @@ from numpy.typing import NDArray
 
 from .._errors import (
     MAX_COLUMNS,
+    MAX_SPECTRA,
     FormatError,
     NoSpectrumError,
     check_size,
     listed,
     printable,
     quoted,
+    too_large,
 )
 from .._interpretation.unnamed import describe, guess_layouts
 from .._options import ChosenColumn, chosen_columns
@@ -83,13 +85,16 @@ def read(source: Source) -> list[Table]:
             unread.append(path)
         elif len(facts[variable.place]) < _MOST_FACTS:
             facts[variable.place] |= _fact(variable.name, value)
+    if sum(map(len, groups.values())) > 4 * MAX_SPECTRA:
+        raise too_large(4 * MAX_SPECTRA, "arrays")
     tables: list[Table] = []
     used: set[decoder.Path] = set()
     refusals: list[FormatError] = []
     points = 0
+    frequencies = {place: [v for v in group if _is_frequency(v.name, chosen)] for place, group in groups.items()}
     for place, variables in groups.items():
-        shared = [v for length in range(len(place)) for v in groups.get(place[:length], ()) if _is_frequency(v.name)]
-        found = list(_named(variables, shared, chosen, used))
+        nearest = next(filter(None, (frequencies.get(place[:length]) for length in range(len(place), -1, -1))), [])
+        found = list(_named(nearest, [v for v in variables if not _is_frequency(v.name, chosen)], chosen, used))
         for variable in variables:
             try:
                 found += _of_matrix(variable, chosen, used)
@@ -135,14 +140,14 @@ def _check_unpacked_size(source: Source, order: str) -> None:
 
 
 def _named(
-    variables: Sequence[_Variable], shared: Sequence[_Variable], chosen: Sequence[ChosenColumn], used: set[decoder.Path]
+    frequencies: Sequence[_Variable],
+    others: Sequence[_Variable],
+    chosen: Sequence[ChosenColumn],
+    used: set[decoder.Path],
 ) -> Iterator[Table]:
     """The spectra in arrays whose names say what they hold. Arrays of one length are like the columns of a table."""
     by_name = [choice for choice in chosen if isinstance(choice.where, str)]
-    wanted = [str(choice.where).casefold() for choice in by_name if choice.role == "frequency"]
-    own = [v for v in variables if _is_frequency(v.name) or v.name.casefold() in wanted]
-    others = [v for v in variables if not any(v is each for each in own)]
-    for frequency, partners in _partners(own or shared, others):
+    for frequency, partners in _partners(frequencies, others):
         columns = _columns(frequency, partners, keep_names=bool(by_name))
         for layout in layouts_of([name for name, _, _ in columns], by_name if len(by_name) == 3 else ()):
             picked = {role: columns[column.index] for role, column in layout.items() if role in SYMBOLS}
@@ -306,7 +311,9 @@ def _matrix_layouts(
     return layouts, (*notes, *([unread_note(unread)] if unread else []))
 
 
-def _is_frequency(name: str) -> bool:
+def _is_frequency(name: str, chosen: Sequence[ChosenColumn]) -> bool:
+    if chosen and isinstance(chosen[0].where, str):
+        return name.casefold() == chosen[0].where.casefold()
     column = recognize(name)
     return column.role == "frequency" if column else bool(_FREQUENCY.search(name))
 

@@ -30,11 +30,14 @@ def check_area(area: float | None, unit: str) -> None:
         )
 
 
-def area_notes(table: Table, area: float | None, unit: str) -> list[str]:
+def with_area_note(notes: list[str], table: Table, area: float | None, unit: str) -> list[str]:
     stated = table.metadata.get(STATED)
     if not isinstance(stated, float) or stated in _DEFAULTS or unit == PER_AREA:
-        return []
+        return notes
+    offer = f"The file states an area of {stated:g} cm², which was not applied. For Ω·cm², set area={stated:g}."
+    # A spectrum that was read before, and is sent as JSON, brings the offer with it.
+    others = [note for note in notes if note != offer]
     if not area:
-        return [f"The file states an area of {stated:g} cm², which was not applied. For Ω·cm², set area={stated:g}."]
+        return [*others, offer]
     differs = not math.isclose(area, stated, rel_tol=1e-3)
-    return [f"area={area:g} was used, although the file says {stated:g} cm²."] if differs else []
+    return [*others, f"area={area:g} was used, although the file says {stated:g} cm²."] if differs else others

@@ -17,7 +17,7 @@ from .._errors import FormatError, NoSpectrumError, no_impedance, quoted
 from .._options import ReadOptions
 from .._table import CONDITIONS, Column, Metadata, Table
 from .._text.dates import timestamp
-from .area import APPLIED, PER_AREA, area_notes, check_area
+from .area import APPLIED, PER_AREA, check_area, with_area_note
 from .labels import row_labels, without_slips
 from .physical import Conversion
 from .roles import with_true_roles
@@ -43,7 +43,7 @@ def spectra_of(table: Table, options: ReadOptions) -> Iterator[Spectrum | InputE
         raise _fault(table, int(sweeps[0].rows[0]))
     conversion = Conversion(table, options, sample)
     check_area(options.area, conversion.unit)
-    notes += conversion.notes + area_notes(table, options.area, conversion.unit)
+    notes = with_area_note(notes + conversion.notes, table, options.area, conversion.unit)
     impedance = conversion.impedance * options.area if options.area else conversion.impedance
     lost_before: list[int] = []
     for rows, metadata in sweeps:

@@ -29,7 +29,7 @@ _RADIANS_PER_SECOND = re.compile(r"rad(?:ian)?s?(?:/|per)?s(?:ec|econd)?(?:-?1)?
 _OHM = re.compile(rf"({_PREFIX})(?:ohms?|omega|ω|ом|[?o\ufffd]|î©)(?:[-x×?]?(c|m|)m[2²?])?", re.IGNORECASE)
 _PER_AREA = r"(?:/(c|m|)m[2²]|(c|m|)m[-−]2)?"
 _OTHER_BASES = {
-    "S": re.compile(rf"({_PREFIX})(?:s|siemens|mhos?|1/(?:ohm|ω)|(?:ohm|ω)[-−]1){_PER_AREA}", re.IGNORECASE),
+    "S": re.compile(rf"({_PREFIX})(?:s|siemens|mhos?|1/(?:ohms?|ω)|(?:ohm|ω)[-−]1){_PER_AREA}", re.IGNORECASE),
     "F": re.compile(rf"({_PREFIX})(?:f|farads?){_PER_AREA}", re.IGNORECASE),
     "H": re.compile(rf"({_PREFIX})(?:h|henry)", re.IGNORECASE),
 }

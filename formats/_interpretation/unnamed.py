@@ -58,6 +58,11 @@ class _Reading:
     is_convincing: bool
     modulus: int | None = None
 
+    @property
+    def is_beyond_doubt(self) -> bool:
+        """With this contrast the second part is right to within a few percent, so no other reading need be tried."""
+        return self.is_convincing and self.contrast > 40
+
 
 def guess_layouts(columns: Columns) -> list[Layout]:
     """One layout for each spectrum side by side. Raises NoSpectrumError unless the numbers look like spectra."""
@@ -142,6 +147,8 @@ def _repeated_groups(columns: Columns, indexes: list[int], sweeps: Mapping[int, 
     """Groups of like columns side by side, each with its own frequencies."""
     for size in range(3, min(len(indexes) // 2, _MOST_TO_SEARCH) + 1):
         groups = [indexes[start : start + size] for start in range(0, len(indexes) - size + 1, size)]
+        if max(sum(index in sweeps for index in alike) for alike in zip(*groups, strict=True)) < len(groups) / 2:
+            continue
         # One odd group must not cost all the others, so the pattern may come from any of the first.
         for model in groups[:3]:
             found = _one_frequency(columns, model, sweeps)
@@ -160,12 +167,14 @@ def _repeated_groups(columns: Columns, indexes: list[int], sweeps: Mapping[int, 
 
 def _is_alike(layout: Layout, model: Layout, columns: Columns, sweeps: Mapping[int, _Sweep]) -> bool:
     frequency, first, second, *_ = layout.values()
-    top, own = sweeps[model["frequency"].index].hz[0], columns[frequency.index]
-    starts_alike = bool(abs(own[np.isfinite(own).argmax()] - top) < 0.02 * top)
+    usual, own = sweeps[model["frequency"].index], columns[frequency.index]
     if not (sweep := sweeps.get(frequency.index)):
-        return starts_alike and could_be_frequency(own)
+        # An aborted sweep is too short to tell anything but where it starts.
+        return could_be_frequency(own) and bool(abs(own[np.isfinite(own).argmax()] / usual.hz[0] - 1) < 0.02)
+    if (np.abs(sweep.hz[:3, None] / usual.hz[:3] - 1) < 0.02).any(axis=1).sum() > 1:
+        return True
     reading = _reading(columns, sweep, first.index, second.index, second.unit)
-    return starts_alike or reading.is_convincing or (sweep.is_grid and reading.contrast > CLEARLY)
+    return reading.is_convincing or (sweep.is_grid and reading.contrast > CLEARLY)
 
 
 def _one_frequency(columns: Columns, indexes: list[int], sweeps: Mapping[int, _Sweep]) -> list[Layout]:
@@ -185,6 +194,8 @@ def _one_frequency(columns: Columns, indexes: list[int], sweeps: Mapping[int, _S
 
 
 def _along(columns: Columns, sweep: _Sweep, others: list[int], *, is_plain: bool, is_likely: bool) -> list[_Reading]:
+    if is_plain and is_likely and (custom := _reading(columns, sweep, others[0], others[1], None)).is_beyond_doubt:
+        return [custom]
     if triple := _modulus_and_parts(columns, sweep.rows, others):
         modulus, *parts = triple
         readings = [r for r in _readings(columns, sweep, *parts) if not r.phase_unit]
@@ -307,7 +318,7 @@ def _modulus_and_parts(
     columns: Columns, rows: Rows, indexes: list[int], including: int | None = None
 ) -> tuple[int, int, int] | None:
     """A column that is the modulus of two others, more closely than it equals either alone, and those two."""
-    if len(indexes) > _MOST_TO_SEARCH:
+    if not 2 < len(indexes) <= _MOST_TO_SEARCH:
         return None
     rows = rows[:: len(rows) // 50 + 1]
     sizes = np.abs([columns[index][rows] for index in indexes])

@@ -80,6 +80,7 @@ def _traces(lines: Iterable[Line]) -> tuple[str, dict[str, _Trace]]:
     trace: _Trace | None = None
     column = 0
     for number, line in lines:
+        line = line.replace("\xa0", " ")
         if "MEASURE PARAMETER:" in line:
             parameter = line.partition(":")[2].strip('",;\t\n ')
         elif heading := _TRACE.match(line):

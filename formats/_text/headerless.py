@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice, zip_longest
+from statistics import mode
 
 import numpy as np
 
@@ -20,14 +21,14 @@ from .suffixes import number_of_any_role
 
 _LONGEST_PREAMBLE = 5000
 # What the columns hold is told from the start of the table.
-_SAMPLE_ROWS = 1000
+_SAMPLE_ROWS = 500
 _SAMPLE_CELLS = 200_000
 
 
 def read_headerless(lines: Iterable[Line], options: ReadOptions, row_name: str) -> list[Table]:
     filled = (line for line in lines if line[1].strip(',;\t\n" '))
     above, rows = _find_start(filled)
-    delimiter = delimiter_of(max((line for _, line in rows[:3]), key=lambda line: len(line.split())))
+    delimiter = mode(delimiter_of(line) for _, line in rows[:3])
     cells = max((split(line, delimiter) for _, line in rows[:3]), key=len)
     if len(cells) > MAX_COLUMNS:
         raise too_large(MAX_COLUMNS, "columns")

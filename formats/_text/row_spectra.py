@@ -71,19 +71,32 @@ def read_row_spectra(
     for number, line in head[:20]:
         delimiter = max(DELIMITERS, key=line.count) if any(map(line.__contains__, DELIMITERS)) else SPACES
         names = [name.strip() for name in split(line.rstrip("\n"), delimiter)]
-        if len(names) < 2 or sum(bool(looks_numeric(name)) for name in names[:99]) > len(names[:99]) / 2:
+        if len(names) < 2 or _is_mostly_numbers(names):
             continue
         if not any(recognize(name) for name in names[:99]) and len(names) < 2 * _FEWEST_COLUMNS:
             continue
-        first = next(_rows(head, number, delimiter), (0, []))[1]
-        if any(cell.lstrip().startswith(("[", "{", "array(")) for cell in first):
-            shape = _of_lists(names, next(_rows(lines(), number, delimiter))[1])
+        # The first row may be one of units, or may be empty.
+        starts = (cells for _, cells in islice(_rows(head, number, delimiter), 3))
+        if any(map(_has_lists, starts)):
+            shape = _of_lists(
+                names, next(filter(_has_lists, (cells for _, cells in _rows(lines(), number, delimiter))))
+            )
         else:
-            shape = _of_numbered_names(names, first, options)
+            rows_with_numbers = (cells for _, cells in _rows(head, number, delimiter) if _is_mostly_numbers(cells))
+            shape = _of_numbered_names(names, next(rows_with_numbers, []), options)
         if shape and (layouts := _layouts(shape, options)):
             rows = _rows(lines(), number, delimiter)
             return _Collector(names, shape, layouts, options).tables(rows, row_name)
     return []
+
+
+def _is_mostly_numbers(cells: _Cells) -> bool:
+    some = cells[:: len(cells) // 50 + 1]
+    return sum(bool(looks_numeric(cell)) for cell in some) > len(some) / 2
+
+
+def _has_lists(cells: _Cells) -> bool:
+    return any(cell.lstrip().startswith(("[", "{", "array(")) and re.search(r"\d", cell) for cell in cells)
 
 
 def _rows(lines: Iterable[Line], after: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:

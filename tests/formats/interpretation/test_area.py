@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from pydantic import ValidationError
 
@@ -36,6 +38,12 @@ def test_a_stated_area_is_offered_and_not_applied(data):
     assert "set area=2.5" in spectrum.notes[-1]
     assert "area" not in " ".join(read_spectra(data, ReadOptions(area=2.5))[0].notes)
     assert "the file says 2.5 cm²" in read_spectra(data, ReadOptions(area=3))[0].notes[-1]
+
+
+def test_the_offer_that_a_spectrum_brings_as_json_is_not_doubled_and_ends_with_the_area():
+    (read,) = read_spectra(gamry(2.5))
+    data = json.dumps(files.own_json()["spectra"][0] | {"notes": read.notes, "metadata": read.metadata}).encode()
+    assert (read_spectra(data)[0].notes, read_spectra(data, ReadOptions(area=2.5))[0].notes) == (read.notes, ())
 
 
 def test_a_default_area_gets_no_note_and_a_zero_is_no_area():
