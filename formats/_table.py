@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from drtlab.core._base.records import Vector
 from drtlab.core._base.spectrum import MetadataValue
@@ -78,12 +79,14 @@ class Table:
     empty_capacitance: float | None = None
     origin: str | None = None
 
-    @property
+    @cached_property
     def roles(self) -> tuple[str, str, str]:
         frequency, first, second, *_ = self.columns
         return frequency, first, second
 
     def described(self, metadata: Metadata, notes: Sequence[str] = ()) -> "Table":
+        if not metadata and not notes:
+            return self
         return replace(self, metadata=metadata | self.metadata, notes=(*self.notes, *notes))
 
     def place(self, row: int, role: str) -> str:

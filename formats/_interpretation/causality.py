@@ -57,6 +57,8 @@ def looks_negated(frequency: Vector, impedance: ComplexVector) -> bool | None:
 
 def has_negative_resistance(frequency: Vector, impedance: ComplexVector) -> bool:
     """Whether Re Z is clearly negative below the highest frequencies, at which leads and instruments can make it so."""
+    if not impedance.real.min() < 0:
+        return False
     negative = impedance.real < -0.3 * np.abs(impedance)
     if np.count_nonzero(negative) < 2:
         return False

@@ -26,6 +26,10 @@ _DEGREE = math.pi / 180
 _PICOFARAD = 1e-12
 
 
+def _scaled(values: Vector, scale: float) -> Vector:
+    return values if scale == 1 else values * scale
+
+
 class Conversion:
     """`sample` holds the rows of one sweep, whose numbers are consulted where nothing else tells."""
 
@@ -35,9 +39,9 @@ class Conversion:
         self._sample = sample
         self._assumed: list[str] = []
         self.notes: list[str] = []
-        self.frequency = table.values["frequency"] * self._frequency_scale()
+        self.frequency = _scaled(table.values["frequency"], self._frequency_scale())
         self.impedance, self.unit = self._impedance()
-        negated, doubt = is_negated(table, options.imag_sign, sample, self.frequency[sample], self.impedance[sample])
+        negated, doubt = is_negated(table, options.imag_sign, sample, self.frequency, self.impedance)
         if negated:
             self.impedance = self.impedance.conj()
         if doubt:
@@ -110,8 +114,9 @@ class Conversion:
     def _units(self, columns: list[Column]) -> dict[str, Unit]:
         """Where only one of two like parts has a unit, it serves both."""
         stated = {c.role: self._unit(c, "impedance_unit" if BASE_UNITS[c.role] == "Ω" else None) for c in columns}
-        shared = {BASE_UNITS[role]: unit for role, unit in stated.items() if unit}
-        units = {role: unit or shared.get(BASE_UNITS[role]) or self._usual_unit(role) for role, unit in stated.items()}
+        if len(units := {role: unit for role, unit in stated.items() if unit}) < len(stated):
+            shared = {BASE_UNITS[role]: unit for role, unit in units.items()}
+            units = {role: shared.get(BASE_UNITS[role]) or self._usual_unit(role) for role in stated}
         if len({"cm²" in unit.base for unit in units.values()}) > 1:
             cause = "One part of the impedance is for the whole electrode, and the other for a cm² of it."
             raise FormatError(cause, field="impedance_unit", remedy="Set impedance_unit, or choose other columns.")
@@ -129,7 +134,7 @@ class Conversion:
         if column.role in ("eps_real", "eps_imag"):
             scale = self._empty_capacitance()
         if column.role not in ("eps_imag", "c_imag"):
-            return values * (-scale if column.negated and column.role not in SIGNED else scale)
+            return _scaled(values, -scale if column.negated and column.role not in SIGNED else scale)
         # Both ε′ − jε″ and ε′ + jε″ are in use, but a loss is positive.
         if np.mean(values[self._sample] < 0) <= 0.8:
             return values * scale

@@ -12,9 +12,8 @@ from .sweeps import Rows
 
 
 def is_negated(table: Table, option: str | None, rows: Rows, hz: Vector, z: ComplexVector) -> tuple[bool, str | None]:
-    """The answer, and a note on any doubt. `hz` and `z` are one sweep with the sign as written, from these `rows`."""
+    """The answer, and a note on any doubt. `z` has the sign as written, and `rows` are one sweep of it."""
     column = table.columns[table.roles[2]]
-    name = quoted(column.name)
     marked = column.negated and column.role in SIGNED
     is_settled = table.conventions.standard or column.role not in SIGNED
     if option:
@@ -23,24 +22,20 @@ def is_negated(table: Table, option: str | None, rows: Rows, hz: Vector, z: Comp
         return negated, f"imag_sign={option} was used, although the file says otherwise." if contradicts else None
     if is_settled:
         return marked, None
+    name, hz, z = quoted(column.name), hz[rows], z[rows]
     by_phase = _opposes_phase(table, rows, z)
-    by_data = looks_negated(hz, z)
     by_header = marked or (by_phase is not None and table.columns["phase"].negated)
     negated = marked or bool(by_phase)
     # With a negative resistance, the cell may be unstable alone, and then only the wrong sign obeys Kramers–Kronig.
-    stated = z.conj() if negated else z
-    contradicted = by_data is not None and by_data != negated
-    if has_negative_resistance(hz, z) or (contradicted and may_hide_negative_resistance(hz, stated)):
-        if by_header:
-            return negated, _doubt(name, negated) if contradicted and not has_negative_resistance(hz, z) else None
-        if not by_phase:
-            return False, (
-                f"{name} was read as it stands. The cell may have a negative differential resistance, so the values "
-                "cannot confirm the sign. If the column is negated, set imag_sign=negated."
-            )
-        by_data = None
+    is_open = has_negative_resistance(hz, z)
+    by_data = None if is_open else looks_negated(hz, z)
     if by_header:
-        return negated, _doubt(name, negated) if contradicted else None
+        return negated, None if by_data in (None, negated) else _doubt(name, negated)
+    if not by_phase and (is_open or (by_data and may_hide_negative_resistance(hz, z))):
+        return False, (
+            f"{name} was read as it stands. The cell may have a negative differential resistance, so the values "
+            "cannot confirm the sign. If the column is negated, set imag_sign=negated."
+        )
     if by_data or (by_data is None and by_phase):
         witness = "its values show" if by_data else "the phase column shows"
         return True, (

@@ -25,7 +25,7 @@ from .sweeps import Rows, group_by, has_repeats, is_one_sweep_with_lead_in, main
 from .units import Unit, parse_unit
 
 _ABSOLUTE_ZERO = -273.15
-_POSITIVE = ("frequency", "modulus", "y_modulus")
+_MODULI = ("modulus", "y_modulus")
 
 
 class _Sweep(NamedTuple):
@@ -76,18 +76,24 @@ def spectra_of(table: Table, options: ReadOptions) -> Iterator[Spectrum | InputE
 def _flaws(table: Table) -> tuple[NDArray[np.bool_], NDArray[np.bool_]] | tuple[None, None]:
     """The rows that lack a number, which costs a point, and those with an impossible one, which costs the sweep."""
     frequency, first, second = (table.values[role] for role in table.roles)
-    sound = np.isfinite(frequency + first + second) & (frequency > 0)
-    if table.roles[1] in _POSITIVE:
-        sound &= first >= 0
-    if sound.all():
+    is_modulus = table.roles[1] in _MODULI
+    # The usual case is told by a few sums: a NaN or an infinity spoils them.
+    if (
+        frequency.min() > 0
+        and math.isfinite(frequency @ first + frequency @ second)
+        and not (is_modulus and first.min() < 0)
+    ):
         return None, None
+    sound = np.isfinite(frequency) & np.isfinite(first) & np.isfinite(second) & (frequency > 0)
+    if is_modulus:
+        sound &= first >= 0
     missing = np.isnan(frequency) | np.isnan(first) | np.isnan(second)
     return missing, ~sound
 
 
 def _measured_rows(table: Table, notes: list[str]) -> Rows:
     frequency, first, second = (table.values[role] for role in table.roles)
-    if table.conventions.one_sweep:
+    if len(frequency) and frequency.all() and (first.all() or not table.conventions.dc_rows):
         return np.arange(len(frequency))
     if table.conventions.dc_rows:
         direct = (frequency == 0) | ((first == 0) & (second == 0))
@@ -108,10 +114,10 @@ def _divide(table: Table, notes: list[str]) -> list[_Sweep]:
             _Sweep(np.arange(end - count, end), _labelled(table, metadata))
             for end, (count, metadata) in zip(ends, table.parts, strict=True)
         ]
-    rows = _measured_rows(table, notes)
     if table.conventions.one_sweep:
-        return [_Sweep(rows, {})]
-    if table.conventions.anonymous and len(rows) > 2 and (frequency[rows] == frequency[rows[0]]).all():
+        return [_Sweep(np.arange(len(frequency)), {})]
+    rows = _measured_rows(table, notes)
+    if table.conventions.anonymous and len(rows) > 2 and _is_constant(frequency[rows]):
         cause = f"The table holds no spectrum: all its rows are at one frequency, {frequency[rows[0]]:g}."
         raise NoSpectrumError(cause, remedy=no_impedance().remedy)
     if table.conventions.lead_in and is_one_sweep_with_lead_in(frequency[rows]):
@@ -133,6 +139,10 @@ def _divide(table: Table, notes: list[str]) -> list[_Sweep]:
     if role != "spectrum":
         groups = _by_restarts(frequency[rows], groups, notes)
     return [_Sweep(rows[group], _label_of(table, labels, group)) for group in groups]
+
+
+def _is_constant(values: Vector) -> bool:
+    return bool(values[0] == values[1] and (values == values[0]).all())
 
 
 def _by_restarts(frequency: Vector, groups: list[Rows], notes: list[str]) -> list[Rows]:

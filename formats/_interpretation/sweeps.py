@@ -26,6 +26,8 @@ _THERE_AND_BACK = "The frequency runs there and back; each direction was read as
 def split_sweeps(frequency: Vector) -> tuple[list[Rows], str | None]:
     """The rows of each sweep, and a note if they could be divided otherwise."""
     everything = np.arange(len(frequency))
+    if (frequency[1:] < frequency[:-1]).all() or (frequency[1:] > frequency[:-1]).all():
+        return [everything], None
     valid = np.flatnonzero(np.isfinite(frequency) & (frequency != 0))
     x = np.log(np.abs(frequency[valid]))
     steps = np.diff(x)

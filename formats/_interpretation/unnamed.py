@@ -58,17 +58,14 @@ class _Reading:
     is_convincing: bool
     modulus: int | None = None
 
-    @property
-    def is_beyond_doubt(self) -> bool:
-        """With this contrast the second part is right to within a few percent, so no other reading need be tried."""
-        return self.is_convincing and self.contrast > 40
-
 
 def guess_layouts(columns: Columns) -> list[Layout]:
     """One layout for each spectrum side by side. Raises NoSpectrumError unless the numbers look like spectra."""
     indexes = list(columns)
     if len(indexes) > 3 and _counts_rows(columns[indexes[0]]):
         del indexes[0]
+    if len(indexes) == 3 and (usual := _usual_layout(columns, indexes)):
+        return [usual]
     sweeps = {index: sweep for index in indexes if (sweep := _sweep(index, columns[index]))}
     if layouts := _repeated_groups(columns, indexes, sweeps) or _one_frequency(columns, indexes, sweeps):
         return layouts
@@ -143,6 +140,14 @@ def _sweep(index: int, column: Vector) -> _Sweep | None:
     return _Sweep(index, rows, column[rows], unevenness, bool(is_grid)) if is_grid or not oddity else None
 
 
+def _usual_layout(columns: Columns, indexes: list[int]) -> Layout | None:
+    """Frequency, Re Z, Im Z, if they fit with such a contrast that no other reading need be tried."""
+    if not (sweep := _sweep(indexes[0], columns[indexes[0]])) or not sweep.is_grid:
+        return None
+    reading = _reading(columns, sweep, indexes[1], indexes[2], None)
+    return _layout(sweep, reading) if reading.is_convincing and reading.contrast > 10 * _CONTRAST else None
+
+
 def _repeated_groups(columns: Columns, indexes: list[int], sweeps: Mapping[int, _Sweep]) -> list[Layout]:
     """Groups of like columns side by side, each with its own frequencies."""
     for size in range(3, min(len(indexes) // 2, _MOST_TO_SEARCH) + 1):
@@ -194,8 +199,6 @@ def _one_frequency(columns: Columns, indexes: list[int], sweeps: Mapping[int, _S
 
 
 def _along(columns: Columns, sweep: _Sweep, others: list[int], *, is_plain: bool, is_likely: bool) -> list[_Reading]:
-    if is_plain and is_likely and (custom := _reading(columns, sweep, others[0], others[1], None)).is_beyond_doubt:
-        return [custom]
     if triple := _modulus_and_parts(columns, sweep.rows, others):
         modulus, *parts = triple
         readings = [r for r in _readings(columns, sweep, *parts) if not r.phase_unit]

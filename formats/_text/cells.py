@@ -16,7 +16,9 @@ SPACES = " "
 DELIMITERS = ("\t", ";", ",", "|")
 
 # Wider than what converts, so that a row with 1.5x in it is a point that gets a note, and is not passed over as text.
+# The first alternative is the usual number, which is much quicker to match.
 looks_numeric = re.compile(
+    r"(?-i:-?+[0-9][0-9.,]*+(?:[eE][-+]?+[0-9]++)?+\n?+)|"
     r"\s*+'?[-+−–－＋]? ?(?:[.,]?\d[\d.,．'’ \xa0\u202f\u2009]*+(?:[ed][-+−－]?\d*+)?+"
     r"(?:|\s?(?:[a-zµμω]{0,4}+|[a-zµμ]{0,5}(?:ohms?|ω)(?:[ ·*.]?cm\^?[2²])?|[°º]|rad/s|d?egrees?)(?:\s*+#.*+)?)"
     r"|nan|inf(?:inity)?|∞)\s*+",
@@ -38,6 +40,11 @@ _SURELY_DECIMAL = {
     )
     for mark in ".,"
 }
+
+
+def has_only_numbers(line: str) -> bool:
+    """A quick way to rule out that a line is a header."""
+    return not line.strip("0123456789.,;+-eE \t\n")
 
 
 def split(line: str, delimiter: str) -> list[str]:

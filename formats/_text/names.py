@@ -58,6 +58,7 @@ _WEAK_ROLES = {
     "imag": r"z2|xs?|reactance|reactancex|seriesreactance(?:xs)?|name\?",
     **{"phase": "ph", "y_real": "g", "y_imag": "b", "y_modulus": "y", "d": "d", "q": "q"},
 }
+_IS_ANGULAR = re.compile(rf"(?:{_ANGULAR})\d*").fullmatch
 _WEAK = re.compile("|".join(f"(?P<{role}>{names})" for role, names in _WEAK_ROLES.items()))
 _STRONG = re.compile("|".join(f"(?P<{role}>(?:{names})\\d{{0,4}})" for role, names in _ROLES.items()))
 
@@ -92,7 +93,7 @@ def written_unit(text: str) -> str | None:
 
 
 def is_angular(column: Column) -> bool:
-    return bool(re.fullmatch(rf"(?:{_ANGULAR})\d*", _key(column.name.lower())))
+    return bool(_IS_ANGULAR(_key(column.name.lower())))
 
 
 def recognize(cell: str) -> Column | None:
@@ -164,6 +165,7 @@ def _endings(name: str, *, marked: bool = False) -> list[str]:
     return [unit for rest in rests if (not marked or _MARKED_UNIT.fullmatch(rest)) and (unit := written_unit(rest))]
 
 
+@lru_cache(maxsize=4096)
 def _key(name: str) -> str:
     name = re.sub("imp[eé]dan(?:ce|z|cia)", "z", name).replace("admittance", "y")
     return _PUNCTUATION.sub("", _FILLER.sub("", name))

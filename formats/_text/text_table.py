@@ -12,7 +12,7 @@ from .._options import ReadOptions, chosen_columns
 from .._source import Line, Source
 from .._table import ANONYMOUS, Conventions, Metadata, Table
 from .block import Block
-from .cells import delimiter_of, join_quoted, looks_numeric, split
+from .cells import delimiter_of, has_only_numbers, join_quoted, looks_numeric, split
 from .compound_cells import rewriting
 from .geometry import with_geometry
 from .header import Header, mentions_frequency, read_headers
@@ -52,9 +52,10 @@ def read_table(
     if tables and _are_sweeps(tables):
         return tables
     head = list(islice((line for line in lines() if line[1].strip()), _HEAD_LINES))
-    if in_rows := read_row_spectra(lines, head, options, row_name):
+    has_words = not all(has_only_numbers(line) for _, line in head)
+    if has_words and (in_rows := read_row_spectra(lines, head, options, row_name)):
         return in_rows
-    if rewrite := rewriting(head):
+    if has_words and (rewrite := rewriting(head)):
         tables = _read_blocks(rewrite(join_quoted(lines())), options, conventions, describe, row_name)
         return tables or read_headerless(rewrite(join_quoted(lines())), options, row_name)
     if refusal:
@@ -163,6 +164,8 @@ class _HeaderFinder:
         self._electrode = options.electrode
 
     def find(self, line: str) -> list[Header]:
+        if has_only_numbers(line):
+            return []
         if line not in self._tried:
             if not (self._name in tidy(line).casefold() if self._name else mentions_frequency(line)):
                 return []
