@@ -37,10 +37,12 @@ from .._text.names import is_angular, names_other_quantity, recognize
 from . import decoder
 from .isolation import DecodingError, decode
 
+_MAX_ARRAYS = 4 * MAX_SPECTRA
 _HEADER = 128
 _COMPRESSED = 15
 _CHUNK = 1 << 20
 _SAMPLE_ROWS = 1000
+_WIDEST_TABLE = 5
 _MOST_FACTS = 30
 _SAVE_VECTORS = "Save the vectors freq, Z_prime and Z_double_prime, or a matrix with these three columns."
 _FREQUENCY = re.compile(r"freq|^f(?:_|vec|\d|$)", re.IGNORECASE)
@@ -77,16 +79,18 @@ def read(source: Source) -> list[Table]:
     groups: dict[decoder.Path, list[_Variable]] = defaultdict(list)
     facts: dict[decoder.Path, Metadata] = defaultdict(dict)
     unread: list[decoder.Path] = []
+    count = 0
     for path, value in leaves:
         variable = _Variable(path, np.squeeze(value) if isinstance(value, np.ndarray) else np.empty(0))
         if variable.value.size > 2:
-            groups[variable.place].append(variable)
+            for part in _matrices(variable):
+                groups[part.place].append(part)
+                if (count := count + 1) > _MAX_ARRAYS:
+                    raise too_large(_MAX_ARRAYS, "arrays")
         elif value is None:
             unread.append(path)
         elif len(facts[variable.place]) < _MOST_FACTS:
             facts[variable.place] |= _fact(variable.name, value)
-    if sum(map(len, groups.values())) > 4 * MAX_SPECTRA:
-        raise too_large(4 * MAX_SPECTRA, "arrays")
     tables: list[Table] = []
     used: set[decoder.Path] = set()
     refusals: list[FormatError] = []
@@ -108,6 +112,16 @@ def read(source: Source) -> list[Table]:
         raise next((error for error in refusals if error.field), _refusal(left, has_objects=bool(unread)))
     names = list(dict.fromkeys(quoted(_shown(path)) for path in left)) + ["objects such as tables"] * bool(unread)
     return [table.described({}, [f"These variables were not read: {listed(names)}."] * bool(names)) for table in tables]
+
+
+def _matrices(variable: _Variable) -> list[_Variable]:
+    """A stack of tables, n × 3 × k or k × n × 3, is like a cell array of them."""
+    value = variable.value
+    if value.ndim != 3:
+        return [variable]
+    stack = np.moveaxis(value, 2, 0) if value.shape[1] <= min(value.shape[0], _WIDEST_TABLE) else value
+    check_size(len(stack), 0)
+    return [_Variable((*variable.path, position), matrix) for position, matrix in enumerate(stack, 1)]
 
 
 def _decoded(source: Source) -> list[tuple[decoder.Path, Any]]:

@@ -22,7 +22,9 @@ from .sweeps import Rows, split_sweeps
 Columns = Mapping[int, Vector]
 """Columns of equal length by their place in the table, with NaN for a cell that is no number."""
 
-SET_COLUMNS = "set columns to 'frequency=N,real=N,imag=N', with the number of each column for N"
+SET_COLUMNS = (
+    "set columns to 'frequency=N,real=N,imag=N' or 'frequency=N,modulus=N,phase=N', with each column's number for N"
+)
 # Of 159 measured spectra, 95 % had a misfit below 0.035 and a contrast above 4, and the noisiest had 0.075 and 1.2.
 # Read along a time or along Im Z in place of their frequency, none had a contrast above 4.
 _GOOD_FIT = 0.035
@@ -348,5 +350,8 @@ def _layout(sweep: _Sweep, reading: _Reading) -> Layout:
     first, second = ("modulus", "phase") if reading.phase_unit else ("real", "imag")
     columns = (_column("frequency", sweep.index), _column(first, reading.first), _column(second, reading.second))
     layout = {column.role: column for column in columns}
-    layout[second] = replace(layout[second], unit=reading.phase_unit, weak=not reading.is_convincing)
+    # An admittance fits as well as an impedance, but it grows with the frequency, as few cells do.
+    low, high = (np.sort(half)[len(half) // 2] for half in np.array_split(np.abs(reading.z), 2))
+    is_doubtful = not reading.is_convincing or bool(high > 1.5 * low)
+    layout[second] = replace(layout[second], unit=reading.phase_unit, weak=is_doubtful)
     return layout if reading.modulus is None else layout | {"modulus": _column("modulus", reading.modulus)}

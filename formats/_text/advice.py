@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from .._errors import NoSpectrumError, listed, no_impedance, quoted
 from .._interpretation.roles import CONVERTIBLE
 from .._interpretation.unnamed import SET_COLUMNS, Columns, could_be_frequency, looks_like_sweep
-from .._quantities import DIRECT, PAIRS, SYMBOLS
+from .._quantities import PAIRS, SYMBOLS
 from .names import names_other_quantity, recognize
 
 _DIRECT_CURRENT = re.compile(r"potential|volt|current|[/(\[] ?[mµu]?[VA]\b", re.IGNORECASE)
@@ -36,12 +36,11 @@ def unknown_columns(names: Sequence[str], columns: Columns) -> NoSpectrumError:
     else:
         wanted = " or ".join(SYMBOLS[role] for role in missing) or "each part"
         cause = f"No column was recognized as {wanted} among {shown}."
-    is_other_quantity = len(free) < len(unknown) and pair in DIRECT and not places.keys() & set(pair)
-    if is_other_quantity and len(free) < len(missing):
+    if len(free) < len(unknown) and len(free) < len(missing):
         return NoSpectrumError(cause, remedy=CONVERTIBLE)
     if len(columns) < 3 or len(free) < len(missing) or not has_frequency:
         return NoSpectrumError(cause, remedy=_THREE_COLUMNS)
-    if len(missing) == 3:
+    if not places.keys() & set(pair):
         return NoSpectrumError(cause, field="columns", remedy=f"If they do hold an impedance in Ω, {SET_COLUMNS}.")
     example = ",".join(f"{role}={places[role] + 1 if role in places else 'N'}" for role in ("frequency", *pair))
     remedy = f"If the table has what is missing, set columns to '{example}', with the number of its column for N."

@@ -126,7 +126,7 @@ def _go_together(first: Column, second: Column) -> bool:
     """Names such as R, X and Y may mean other things, as they do on a lock-in amplifier."""
     is_letter = [column.weak and not column.unit and len(column.name) == 1 for column in (first, second)]
     if second.role in PHASES:
-        return not is_letter[0]
+        return not is_letter[0] or second.name == "PH"
     if (first.role, second.role) == DIRECT[0] and (first.weak or second.weak):
         return abs(first.index - second.index) == 1 or first.name.lower().startswith("rs")
     return not all(is_letter) or abs(first.index - second.index) == 1

@@ -78,7 +78,7 @@ _MINUS = re.compile(
     r"^[(\s'=]*(?:-\s*(?:1\s*\*)?|neg(?:ative|ated)?|minus)|(?<=[\s(\[:])-(?=[a-zθφ])|neg(?:ative|ated)?\)?$"
 )
 _UNIT_START = re.compile(r"[(\[{/ _,]|(?<=[a-z'|])(?=[kmM]?(?:Hz|Ohm|Ω)|Deg|Rad|°)")
-_MARKED_UNIT = re.compile(r"/.*|\([^()]*\)|\[[^\[\]]*\]")
+_MARKED_UNIT = re.compile(r"/.*|\([^()]*\)|\[[^\[\]]*\]|[_ ](?:[mμun]?S|[sS]iemens)")
 # ZView's letters for the two parts, and Digatron's name for the channel.
 _NO_UNITS = ("", "a", "b", "eis", "-")
 
@@ -108,8 +108,8 @@ def _recognize(cell: str) -> Column | None:
     shown = printable(cell).lstrip("#% ")
     if parse_unit("frequency", name):
         return Column("frequency", shown, written_unit(name), weak=True)
-    # pandas numbers repeated names.
-    name = re.sub(r"\.\d+$", "", name)
+    # pandas numbers repeated names; Digilent and Keysight add a word.
+    name = re.sub(r"\.\d+$|^Trace |-data$", "", name)
     ends = [match.start() for match in _UNIT_START.finditer(name, 1)]
     for end in (len(name), *reversed(ends)):
         stem, rest = name[:end].strip().lower(), name[end:].strip()
@@ -160,7 +160,7 @@ def as_role(cell: str, role: str) -> Column:
 
 
 def _endings(name: str, *, marked: bool = False) -> list[str]:
-    """All that could be the name's unit. A letter such as S is `marked` as one only by brackets or a slash."""
+    """All that could be the name's unit. A word is `marked` as one by brackets or a slash, or by being siemens."""
     rests = (name[match.start() :] for match in _UNIT_START.finditer(name))
     return [unit for rest in rests if (not marked or _MARKED_UNIT.fullmatch(rest)) and (unit := written_unit(rest))]
 

@@ -1,6 +1,7 @@
 """The table reader that plain tables, workbooks and the vendors' text formats share."""
 
 import math
+import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
@@ -26,6 +27,7 @@ Describe = Callable[[str], Metadata]
 LINE = "Line {row}: “{column}”"
 # Trying a line as a header is slow next to reading a row, so the text that is tried has its own limit.
 _HEADER_TEXT = 1_000_000
+_OTHER_TITLE = re.compile(r"\b(?:S[12][12]|admittance|permittivity)\b", re.IGNORECASE)
 _HEAD_LINES = 60
 
 
@@ -115,7 +117,11 @@ def _read_blocks(
 def _completed(table: Table, preamble: str, above: Sequence[str], notes: Sequence[str]) -> Table:
     if any("eps_real" in (column.role, column.named_as) for column in table.columns.values()):
         table = with_geometry(table, "\n".join((preamble, *above)))
-    return table.described({}, notes) if notes else table
+    first = table.columns[table.roles[1]]
+    is_vague = first.role in ("real", "modulus") and not first.unit and "z" not in first.name.lower()
+    if is_vague and table.conventions.anonymous and (title := _OTHER_TITLE.search(preamble)):
+        notes = [*notes, f"{quoted(first.name)} was read as part of an impedance, although the title says {title[0]}."]
+    return table.described({}, notes)
 
 
 def _notes_on_rows(above: Sequence[str], header: int) -> list[str]:

@@ -28,6 +28,7 @@ ONE = {
 }
 TWO = {
     "cells of matrices": {"data": cell_array(matrix(Z), matrix(SECOND))},
+    "a stack of matrices": {"data": np.dstack([matrix(Z), matrix(SECOND)])},
     "cells of vectors": {"f": cell_array(F, F), "Z": cell_array(Z, SECOND)},
     "cells beside one frequency": {"f": F, "Z": cell_array(Z, SECOND)},
     "structures": {"runs": cell_array({"f": F, "Z": Z}, {"f": F, "Z": SECOND})},

@@ -33,6 +33,7 @@ NAMED = {
     "Re(Y)/Ohm-1,Im(Y)/Ohm-1": (Y.real, Y.imag),
     "G,B": (Y.real, Y.imag),
     "Conductance (mS),Susceptance (µS)": (Y.real * 1e3, Y.imag * 1e6),
+    "real_S,imag_S": (Y.real, Y.imag),
     "Real (S),Imag (S)": (Y.real, Y.imag),
     "Real,Imag\nHz,mS,mS": (Y.real * 1e3, Y.imag * 1e3),
     "Y' (S),-Y'' (S)": (Y.real, -Y.imag),
@@ -85,6 +86,10 @@ def test_what_gives_no_impedance_is_refused_with_no_option_as_a_remedy(names, ch
     with pytest.raises(FormatError) as refusal:
         read(f"Frequency (Hz),{names}", Z.real, Z.imag, columns=chosen)
     assert refusal.value.field is None
+
+
+def test_a_title_that_names_another_quantity_is_noted():
+    assert "the title says S11" in read("S11 of the probe\nf,Real,Imag", Z.real, Z.imag).notes[0]
 
 
 def test_columns_against_the_names_of_an_impedance_are_noted():

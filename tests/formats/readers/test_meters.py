@@ -85,7 +85,9 @@ def test_keysight_workbooks():
     assert_spectra(read_spectra(files.workbook(a=transferred(Z), b=transferred(SECOND), c=opened)), Z, SECOND, Z)
 
 
-@pytest.mark.parametrize(("names", "values"), [("Z,PH", (abs(Z), DEGREES)), ("Rs,Cs,X", (Z.real, W, Z.imag))])
+@pytest.mark.parametrize(
+    ("names", "values"), [("Z,PH", (abs(Z), DEGREES)), ("Rs,Cs,X", (Z.real, W, Z.imag)), ("Y,PH", (abs(Y), -DEGREES))]
+)
 def test_hioki_repeats_without_a_new_header(names, values):
     text = files.columns(f"Frequency(Hz),AC Status,{names}", *(np.tile(v, 2) for v in (FREQUENCY, 0 * W, *values)))
     assert_spectra(read_spectra(text.encode()), Z, Z)

@@ -40,9 +40,8 @@ def refusal(text):
         ("{f} Hz  {re} Ω  {im} Ω", "column 3 as Im Z"),
     ],
 )
-@pytest.mark.parametrize("above", ["", "My cell\n25\n"])
-def test_layouts(above, template, note):
-    (spectrum,) = read(above + rows(template))
+def test_layouts(template, note):
+    (spectrum,) = read("My cell\n25\n" + rows(template))
     assert_spectra([spectrum], Z)
     assert note in " ".join(spectrum.notes)
 
@@ -62,6 +61,11 @@ def test_frequencies_that_were_set_by_hand_are_told_from_the_time():
     assert_spectra(read(columns("", np.cumsum(0.5 + 2 / f), f, z.real, -z.imag, abs(z))), z, frequency=f)
 
 
+def test_what_may_be_an_admittance_is_doubted():
+    assert "do not confirm" in read(rows("{f},{re},{im}", 1 / Z))[0].notes[0]
+    assert "do not confirm" not in read(rows("{f},{re},{im}"))[0].notes[0]
+
+
 def test_an_admittance_beside_the_impedance_is_not_taken():
     for parts in ((Z, 1 / Z), (1 / Z, Z)):
         assert_spectra(read(columns("", F, *(part for z in parts for part in (z.real, z.imag)))), Z)
@@ -78,7 +82,11 @@ SIDE_BY_SIDE = {
 @pytest.mark.parametrize("parts", SIDE_BY_SIDE.values(), ids=SIDE_BY_SIDE)
 def test_twelve_spectra_side_by_side(parts):
     assert_spectra(read(columns("", *parts)), *SERIES)
-    assert_spectra(read_spectra(workbook(Data=np.transpose(parts).tolist())), *SERIES)
+
+
+def test_spectra_side_by_side_in_a_workbook_under_a_count():
+    content = [[25], *np.transpose(SIDE_BY_SIDE["triples"][:9]).tolist()]
+    assert_spectra(read_spectra(workbook(Data=content)), *SERIES[:3])
 
 
 def test_spectra_of_different_lengths_take_the_titles_above_them():

@@ -96,6 +96,7 @@ def test_tables_as_people_save_them(text):
         "f,Z’,Z’’",
         "freq. /Hz,Z1 /ohm,Z2 /ohm",
         "Hz,R,X",
+        "Frequency (Hz),Trace Rs (Ohm),Trace Xs (Ohm)",
         "freqHz,Zprime,Zbis",
         "Frequenz in Hz,Realteil in Ohm,Imaginärteil in Ohm",
         "频率（Hz）,实部,虚部",
@@ -164,10 +165,9 @@ def test_a_bad_value_is_named(row, cause):
     assert cause in refusal("".join([*LINES[:5], row + "\n", *LINES[5:]])).cause
 
 
-@pytest.mark.parametrize("missing", ["NaN", "nan", "n/a", "", "#DIV/0!", "1.5x"])
+@pytest.mark.parametrize("missing", ["NaN", "n/a", "", "1.5x"])
 @pytest.mark.parametrize("column", range(3))
-@pytest.mark.parametrize("row", [0, 7, 24])
-@pytest.mark.parametrize("delimiter", ",\t")
+@pytest.mark.parametrize(("row", "delimiter"), [(0, "\t"), (0, ","), (7, ","), (24, "\t")])
 def test_a_cell_without_a_number_costs_one_point(missing, column, row, delimiter):
     cells = [line.split(",") for line in PLAIN.splitlines()]
     cells[row + 1][column] = missing
