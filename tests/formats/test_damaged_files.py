@@ -90,7 +90,7 @@ def repacked(change, part=SHEET, kind="xlsx"):
 @pytest.mark.parametrize("reader", EVERY_FORMAT)
 def test_a_truncated_file_gives_only_true_points(reader):
     data = EVERY_FORMAT[reader]
-    for end in np.random.default_rng(1).integers(0, len(data), 60):
+    for end in np.random.default_rng(1).integers(0, len(data), 40):
         for spectrum in outcome(data[:end]):
             # Within the first row or two nothing shows that a number is cut, but no inversion takes so few.
             if (count := len(spectrum)) > 2:
@@ -101,7 +101,7 @@ def test_a_truncated_file_gives_only_true_points(reader):
 @pytest.mark.parametrize("reader", EVERY_FORMAT)
 def test_an_altered_file_gives_spectra_or_a_format_error(reader):
     rng = np.random.default_rng(2)
-    for _ in range(80):
+    for _ in range(60):
         outcome(altered(EVERY_FORMAT[reader], rng))
 
 

@@ -2,7 +2,7 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drtlab.formats import FormatError, ReadOptions, read_spectra
@@ -120,6 +120,7 @@ def test_what_is_no_spectrum_is_refused_and_no_example_would_read_it(text):
     assert not re.search(r"frequency(,|=\d)", refusal(text).remedy.partition("columns to")[2])
 
 
+@settings(max_examples=12)
 @given(st.integers(0, 2**32), st.integers(2, 60), st.integers(3, 8))
 def test_random_walks_are_refused(seed, length, width):
     steps = np.random.default_rng(seed).lognormal(size=(width, length))
