@@ -8,8 +8,10 @@ from ._fitting.result import FittedProcess as FittedProcess
 from ._fitting.settings import FitSettings as FitSettings
 from ._inversion.diagnostics import diagnose_system as diagnose_system
 from ._inversion.invert import invert as invert
+from ._inversion.result import Lead as Lead
 from ._inversion.result import Peak as Peak
 from ._inversion.result import Result as Result
+from ._inversion.result import Tail as Tail
 from ._inversion.settings import Settings as Settings
 from ._models.discretization import discretize as discretize
 from ._models.processes import PAPER_SETS as PAPER_SETS

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .findings import NoiseModel
+from .findings import NoiseModel, Verdict
 from .records import ComplexVector, Vector
 from .sample import Sample
 from .spectrum import MetadataValue, Spectrum
@@ -19,14 +19,19 @@ from .spectrum import MetadataValue, Spectrum
 class SpectrumResult:
     """`tau` ascends, in s, and `gamma` is per unit ln τ. `window` is the measured range of τ = 1/ω. `capacitance` is
     None where the data shows no series capacitor. The arrays from `frequency` to `residual_imag` hold every point in
-    the spectrum's own order, and `excluded` indexes them. Residuals are (data − fit)/|Z|, and `misfit` is the RMS of
-    their modulus at the points that were used. `noise` is the typical standard deviation of each part of Z: in `unit`
-    if `noise_model` is constant, else a fraction of |Z|. `warnings` begins with the spectrum's `notes`."""
+    the spectrum's own order, of which the settings leave out the `excluded` and the analysis the `outliers`. Residuals
+    are (data − fit)/|Z|, and `misfit` is the RMS of their modulus at the other points.
+    `noise` is the typical standard deviation of each part of Z: in `unit`
+    if `noise_model` is constant, else a fraction of |Z|. `warnings` holds the spectrum's `notes` and the
+    messages of the verdict's cautions. Fits of the first release have no `verdict`."""
 
+    verdict: Verdict | None = None
     warnings: tuple[str, ...]
     unit: str
     r0: float
+    r0_error: float | None = None
     r_pol: float
+    r_pol_error: float | None = None
     inductance: float
     capacitance: float | None
     tau: Vector
@@ -40,6 +45,7 @@ class SpectrumResult:
     residual_real: Vector
     residual_imag: Vector
     excluded: tuple[int, ...]
+    outliers: tuple[int, ...] = ()
     misfit: float
     noise: float
     noise_model: NoiseModel
@@ -55,16 +61,16 @@ class SpectrumResult:
         return self.fit_real + 1j * self.fit_imag
 
     @classmethod
-    def _of(
-        cls, spectrum: Spectrum, sample: Sample, fitted: ComplexVector, residual: ComplexVector, **own: Any
-    ) -> Self:
-        """Fills in what follows from the spectrum and the fit. `noise` is given in the sample's scale."""
-        z = spectrum.impedance
+    def _of(cls, spectrum: Spectrum, sample: Sample, used: Sample, fitted: ComplexVector, **own: Any) -> Self:
+        """Fills in what follows from the spectrum and the fit. Of the `sample`, the analysis `used` some points, and
+        set the others aside. `noise` is given in the sample's scale."""
+        z, excluded = spectrum.impedance, sample.left_out(len(spectrum))
+        residual = (z - fitted) / np.where(np.abs(z) > 1e-12 * sample.scale, np.abs(z), sample.scale)
         own["noise"] *= sample.scale if own["noise_model"] == "constant" else 1
-        own["warnings"] = (*spectrum.notes, *own.get("warnings", ()))
+        reasons = (reason.message for reason in own["verdict"].reasons if reason.level != "good")
+        own["warnings"] = (*spectrum.notes, *dict.fromkeys((*own.get("warnings", ()), *reasons)))
         return cls(
             unit=spectrum.unit,
-            window=(1 / float(sample.omega[-1]), 1 / float(sample.omega[0])),
             frequency=spectrum.frequency,
             z_real=z.real.copy(),
             z_imag=z.imag.copy(),
@@ -72,7 +78,9 @@ class SpectrumResult:
             fit_imag=fitted.imag.copy(),
             residual_real=residual.real.copy(),
             residual_imag=residual.imag.copy(),
-            excluded=tuple(np.flatnonzero(sample.left_out(len(z))).tolist()),
+            excluded=tuple(np.flatnonzero(excluded).tolist()),
+            outliers=tuple(np.flatnonzero(used.left_out(len(z)) & ~excluded).tolist()),
+            misfit=float(np.sqrt(np.mean(np.abs(residual[used.index]) ** 2))),
             notes=spectrum.notes,
             metadata=dict(spectrum.metadata),
             **own,

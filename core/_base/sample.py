@@ -32,9 +32,14 @@ class Sample:
         """The measured range of ln τ."""
         return -math.log(self.omega[-1]), -math.log(self.omega[0])
 
+    def part(self, points: slice | NDArray[np.bool_]) -> "Sample":
+        return Sample(omega=self.omega[points], z=self.z[points], scale=self.scale, index=self.index[points])
+
     def left_out(self, count: int) -> NDArray[np.bool_]:
-        """For each of the spectrum's `count` points, whether the settings leave it out."""
-        return np.isin(np.arange(count), self.index, invert=True)
+        """For each of the spectrum's `count` points, whether it is not in this sample."""
+        absent = np.ones(count, dtype=bool)
+        absent[self.index] = False
+        return absent
 
     @cached_property
     def modulus(self) -> Vector:

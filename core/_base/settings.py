@@ -19,3 +19,6 @@ class SpectrumSettings(Options):
     fit_r0: bool = Field(True, description="Estimate a series resistance R0.")
     fit_inductance: bool = Field(True, description="Estimate a series inductance L.")
     fit_capacitance: bool = Field(True, description="Estimate a series capacitance C.")
+    automatic: bool = Field(
+        True, description="Leave out a drifted or distorted end, and model leads, tails and loops where needed."
+    )

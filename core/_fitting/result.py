@@ -46,8 +46,6 @@ class FitResult(SpectrumResult):
 
     converged: bool
     processes: tuple[FittedProcess, ...]
-    r0_error: float | None
-    r_pol_error: float | None
     inductance_error: float | None
     capacitance_error: float | None
     settings: FitSettings

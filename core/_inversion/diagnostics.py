@@ -1,7 +1,6 @@
 """How ill-posed a system is: its condition, the Picard data, and the frequency content of its singular vectors."""
 
 from dataclasses import replace
-from functools import reduce
 from typing import get_args
 
 import numpy as np
@@ -10,9 +9,9 @@ from numpy.typing import ArrayLike
 from .._base.errors import InputError
 from .._base.options import SystemName
 from .._base.records import Matrix, Vector
-from .._base.sample import Sample
 from .._checks.whiteness import cumulative_periodogram, ks_bound
 from .._models.discretization import discretize, kernel_matrix, stack
+from .._models.terms import series_impedance
 from .._regularization.operators import checked_system
 from .estimate import Estimate
 from .result import Diagnostics
@@ -44,11 +43,12 @@ def diagnose_system(A: ArrayLike, b: ArrayLike, *, ks_level: float = 0.05) -> Di
     )
 
 
-def diagnose(sample: Sample, estimate: Estimate) -> Diagnostics:
-    """Of the system A for γ on the estimate's grid, without R0, L and C and in units of the noise, so that the
+def diagnose(estimate: Estimate) -> Diagnostics:
+    """Of the system A for γ on the estimate's grid, without the series terms and in units of the noise, so that the
     coefficients level off near one. The condition numbers of the paper's A1 to A4 at these frequencies come with it."""
-    omega, sigma = sample.omega, estimate.sigma
-    z = reduce(np.subtract, (x * term.impedance(omega) for term, x in estimate.amounts.items()), sample.z)
+    sample, omega, sigma = estimate.sample, estimate.sample.omega, estimate.sigma
+    leads = sum(lead.impedance(omega) for lead in estimate.leads) / sample.scale
+    z = sample.z - series_impedance(omega, estimate.amounts) - leads
     kernel = kernel_matrix(omega, estimate.tau, "trapezoid-s")
     found = diagnose_system(stack(kernel / sigma[:, None], "A4"), stack(z / sigma, "A4"))
     nodes = min(len(np.unique(omega)), _MOST_NODES)

@@ -5,30 +5,39 @@ from dataclasses import dataclass
 
 from .._base.findings import LambdaChoice, NoiseModel, Reason
 from .._base.records import ComplexVector, Matrix, Vector
+from .._base.sample import Sample
 from .._models.terms import Amounts
+from .result import Lead, TailShape
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Components:
-    """One way to write γ as a sum of processes: a row of `curves` for each, and the covariance of their resistances.
-    A row of `errors` holds the standard deviations of a process's ln τ and of the logarithm of its width."""
+    """One way to write γ as a sum of processes, and the probability, as `trust`, that it is the right one.
+
+    Each has a row of `curves`, with the tail last if it `has_tail`. `covariance` is that of their resistances, and a
+    row of `errors` holds the standard deviations of a process's ln τ and of the logarithm of its width.
+    """
 
     curves: Matrix
     covariance: Matrix
     errors: Matrix
+    has_tail: bool
+    trust: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Estimate:
-    """All in the order and scale of the `Sample`; τ is in s.
+    """In the order and scale of `sample`, which holds the points that the method took on. `leads` and `tail` are in
+    the spectrum's unit.
 
-    `covariance` is that of `gamma`. `fitted` is the model at the sample's frequencies, `sigma` the
-    standard deviation of each part of Z there, and `freedom` the number of parameters that the fit spent in effect.
-
-    `tau` is log-spaced. With a `stride`, the covariance is that of γ averaged about every stride-th node. `relaxation`
-    gives the impedance of γ at any ω, where the method knows it better than the sum over the nodes does.
+    The amount of inductance is negative where γ before the grid, which is counted in R0, outweighs the leads.
+    `tau` is log-spaced, in s. `covariance` is that of γ, averaged about every `stride`-th node, and then of R0.
+    `impedance` gives the whole model at any ω. `sigma` is the standard deviation of each part of Z at the sample's
+    points, and `freedom` the number of parameters that the fit spent in effect. `tail` is the shape that the slow end
+    has if it is a tail, and `tail_fits` tells whether that shape follows the data.
     """
 
+    sample: Sample
     tau: Vector
     gamma: Vector
     gamma_low: Vector
@@ -36,7 +45,7 @@ class Estimate:
     covariance: Matrix
     amounts: Amounts
     r_pol: float
-    fitted: ComplexVector
+    impedance: Callable[[Vector], ComplexVector]
     sigma: Vector
     noise: float
     noise_model: NoiseModel
@@ -45,5 +54,7 @@ class Estimate:
     outliers: tuple[int, ...] = ()
     reasons: tuple[Reason, ...] = ()
     stride: int = 1
-    components: Components | None = None
-    relaxation: Callable[[Vector], ComplexVector] | None = None
+    sums: tuple[Components, ...] = ()
+    leads: tuple[Lead, ...] = ()
+    tail: TailShape | None = None
+    tail_fits: bool = False

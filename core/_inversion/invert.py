@@ -1,26 +1,24 @@
 """From a spectrum to its result: choose the points, run the method, then test and describe what it found."""
 
-import math
+from dataclasses import replace
 
 import numpy as np
 
-from .._base.findings import KramersKronig
-from .._base.records import ComplexVector, Vector
+from .._base.records import Vector
 from .._base.registry import METHODS
-from .._base.sample import Sample, select_points
+from .._base.sample import select_points
 from .._base.spectrum import Spectrum
-from .._checks.kramers_kronig import consistent_fit
-from .._checks.residuals import Deviation, deviation, rms
+from .._checks.examination import Examination
+from .._checks.verdict import judge
 from .._checks.whiteness import whiteness
 from .._kernels.smoothing import local_mean
-from .._models.discretization import kernel_matrix
-from .._models.terms import ELASTANCE, INDUCTANCE, R0, series_impedance
+from .._models.terms import ELASTANCE
 from .._models.voigt import stacked
+from .accounting import account_for
 from .estimate import Estimate
-from .peaks import find_peaks
 from .result import Diagnostics, Result
 from .settings import Settings
-from .verdict import Findings, judge, severity
+from .verdict import reasons
 
 _DEFAULTS = Settings()
 
@@ -31,106 +29,74 @@ def invert(spectrum: Spectrum, settings: Settings | None = None) -> Result:
     The same input gives the same result, bit for bit. Raises InputError where too few points are left to invert.
     """
     settings = settings or _DEFAULTS
-    sample = select_points(spectrum, settings)
-    estimate: Estimate = METHODS[settings.method].load()(sample, settings)
-    omega, scale, modulus = sample.omega, sample.scale, sample.modulus
-    kept = np.ones(len(omega), dtype=bool)
-    kept[list(estimate.outliers)] = False
-    # The tests weigh by the plain noise model: a stretch that the method has come to distrust must not escape them.
-    sigma = estimate.noise * (modulus if estimate.noise_model == "modulus" else np.ones(len(omega)))
-
-    def deviation_of(z: ComplexVector, model: ComplexVector) -> Deviation:
-        return deviation(omega[kept], (z - model)[kept], modulus[kept], sigma[kept])
-
-    weights = kept / sigma
-    consistent, elements = consistent_fit(omega, sample.z, weights)
-    fit = deviation_of(sample.z, estimate.fitted)
-    # The estimate obeys the relations too, and with very few points may be the nearer of the two.
-    consistency, mirrored = min(deviation_of(sample.z, consistent), fit, key=lambda found: found.worst), False
-    passed = severity(consistency) == "good"
-    if not passed:
-        mirror = sample.z.conj()
-        mirrored = deviation_of(mirror, consistent_fit(omega, mirror, weights)[0]).rms < consistency.rms / 3
-    peaks = find_peaks(sample, estimate)
-    findings = Findings(
-        sample=sample,
+    whole = select_points(spectrum, settings)
+    estimate: Estimate = METHODS[settings.method].load()(whole, settings)
+    sample, scale = estimate.sample, whole.scale
+    # In ascending order, as the method saw them, so that the order of the points cannot change a bit.
+    order = np.argsort(spectrum.frequency, kind="stable")
+    fitted = np.empty_like(spectrum.impedance)
+    fitted[order] = estimate.impedance(2 * np.pi * spectrum.frequency[order])
+    data = Examination(
+        spectrum=spectrum,
         settings=settings,
-        estimate=estimate,
-        peaks=peaks,
-        fit=fit,
-        consistency=consistency,
-        mirrored=mirrored,
-    )
-    verdict = judge(findings)
-
-    z = spectrum.impedance
-    excluded = sample.left_out(len(z))
-    fitted, inconsistent = np.empty_like(z), np.full_like(z, complex(math.nan, math.nan))
-    fitted[sample.index] = scale * estimate.fitted
-    if excluded.any():
-        fitted[excluded] = scale * _model(estimate, settings, 2 * np.pi * spectrum.frequency[excluded])
-    size = np.maximum(np.abs(z), 1e-12 * scale)
-    residual = (z - fitted) / size
-    inconsistent[sample.index] = scale * (sample.z - consistent) / size[sample.index]
-    used = sample.index[kept]
-    tau, gamma, gamma_low, gamma_high = _on_grid(estimate, settings.grid_size)
-    r0, inductance, elastance = (estimate.amounts.get(term, 0.0) for term in (R0, INDUCTANCE, ELASTANCE))
-    return Result._of(
-        spectrum,
-        sample,
-        fitted,
-        residual,
-        verdict=verdict,
-        warnings=[reason.message for reason in verdict.reasons if reason.level != "good"],
-        r0=scale * r0,
-        r_pol=scale * estimate.r_pol,
-        inductance=scale * inductance,
-        capacitance=1 / (scale * elastance) if elastance / omega[0] > estimate.sigma[0] else None,
-        peaks=peaks,
-        tau=tau,
-        gamma=scale * gamma,
-        gamma_low=scale * gamma_low,
-        gamma_high=scale * gamma_high,
-        outliers=tuple(sorted(sample.index[~kept].tolist())),
-        misfit=rms(residual[used]),
+        whole=whole,
+        sample=sample,
+        outliers=estimate.outliers,
+        fitted=fitted,
         noise=estimate.noise,
         noise_model=estimate.noise_model,
-        kramers_kronig=KramersKronig(
-            passed=passed,
-            elements=elements,
-            misfit=rms(inconsistent[used]),
-            residual_real=inconsistent.real.copy(),
-            residual_imag=inconsistent.imag.copy(),
+    )
+    account = account_for(estimate, settings.method == "auto" and settings.automatic and settings.fit_r0)
+    size, elastance = settings.grid_size or len(estimate.tau), estimate.amounts.get(ELASTANCE, 0.0)
+    tau = estimate.tau if size == len(estimate.tau) else np.geomspace(estimate.tau[0], estimate.tau[-1], size)
+    gamma, gamma_low, gamma_high = (
+        _resampled(scale * account.kept * curve, size)
+        for curve in (estimate.gamma, estimate.gamma_low, estimate.gamma_high)
+    )
+    return Result._of(
+        spectrum,
+        whole,
+        data.used,
+        scale * fitted,
+        verdict=judge(data, reasons(data, settings, estimate, account)),
+        r0=account.r0,
+        r0_error=account.r0_error if settings.fit_r0 else None,
+        r_pol=account.r_pol,
+        r_pol_error=account.r_pol_error,
+        inductance=account.inductance,
+        capacitance=1 / (scale * elastance) if elastance / sample.omega[0] > estimate.sigma[0] else None,
+        leads=account.leads,
+        peaks=account.peaks,
+        tail=account.tail and replace(account.tail, gamma=_resampled(account.tail.gamma, size)),
+        remainder=account.remainder,
+        tau=tau,
+        gamma=gamma,
+        gamma_low=gamma_low,
+        gamma_high=gamma_high,
+        window=(1 / float(sample.omega[-1]), 1 / float(sample.omega[0])),
+        noise=estimate.noise,
+        noise_model=estimate.noise_model,
+        kramers_kronig=data.kramers_kronig(),
+        whiteness=whiteness(
+            stacked(((sample.z - fitted[sample.index]) / estimate.sigma)[data.kept]), settings.ks_level
         ),
-        whiteness=whiteness(stacked(((sample.z - estimate.fitted) / estimate.sigma)[kept]), settings.ks_level),
         lambda_choice=estimate.lambda_choice,
-        diagnostics=_diagnostics(sample, estimate) if settings.diagnostics else None,
+        diagnostics=_diagnostics(estimate) if settings.diagnostics else None,
         settings=settings,
     )
 
 
-def _model(estimate: Estimate, settings: Settings, omega: Vector) -> ComplexVector:
-    """The fit at frequencies that it has not seen."""
-    if estimate.relaxation:
-        relaxation = estimate.relaxation(omega)
-    else:
-        relaxation = np.einsum("ij,j->i", kernel_matrix(omega, estimate.tau, settings.quadrature), estimate.gamma)
-    return relaxation + series_impedance(omega, estimate.amounts)
-
-
-def _on_grid(estimate: Estimate, size: int | None) -> tuple[Vector, Vector, Vector, Vector]:
-    """τ, γ and its band on `size` nodes. Fewer nodes than the method's get local means, so that no peak is lost."""
-    tau, curves = estimate.tau, (estimate.gamma, estimate.gamma_low, estimate.gamma_high)
-    if size is None or size == len(tau):
-        return tau, *curves
-    nodes, reach = np.geomspace(tau[0], tau[-1], size), max(round((len(tau) - 1) / (size - 1)) - 1, 0)
-    gamma, low, high = (
-        np.interp(np.log(nodes), np.log(tau), local_mean(curve, reach) if reach else curve) for curve in curves
+def _resampled(curve: Vector, size: int) -> Vector:
+    """On `size` nodes between the same ends. Fewer nodes get local means, so that no peak is lost."""
+    if size == len(curve):
+        return curve
+    reach = max(round((len(curve) - 1) / (size - 1)) - 1, 0)
+    return np.interp(
+        np.linspace(0, len(curve) - 1, size), np.arange(len(curve)), local_mean(curve, reach) if reach else curve
     )
-    return nodes, gamma, low, high
 
 
-def _diagnostics(sample: Sample, estimate: Estimate) -> Diagnostics:
+def _diagnostics(estimate: Estimate) -> Diagnostics:
     from .diagnostics import diagnose  # few ask for them, and they load SciPy
 
-    return diagnose(sample, estimate)
+    return diagnose(estimate)

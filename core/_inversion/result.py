@@ -1,10 +1,15 @@
 """What an inversion returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base.findings import KramersKronig, LambdaChoice, Verdict, Whiteness
-from .._base.records import Matrix, Vector
+from .._base.records import ComplexVector, Matrix, Vector
 from .._base.result import SpectrumResult
+from .._models.terms import LEAD
 from .settings import Settings
 
 
@@ -12,7 +17,8 @@ from .settings import Settings
 class Peak:
     """One process. `frequency` is 1/(2πτ), `capacitance` τ/R, and `width` the full width at half height in decades.
 
-    `at_edge` marks a peak at or past the end of the measured window, whose size the data does not settle.
+    `at_edge` marks a peak at or past the end of the measured window, whose size cannot be determined.
+    `tau_min` and `tau_max` are the ends of the range that it covers; results of the first release lack them.
     """
 
     tau: float
@@ -27,6 +33,54 @@ class Peak:
     width_error: float
     height: float
     at_edge: bool
+    tau_min: float | None = None
+    tau_max: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lead:
+    """A `resistance` R in parallel with an `inductance` L, in H: Z = R / (1 + (iωL/R)^−exponent).
+
+    Both are negative for a part of R0 that begins to relax at the highest frequencies, as under a stray capacitance.
+    Such a lead only completes the fit, and its errors are as large as its values.
+    """
+
+    resistance: float
+    resistance_error: float
+    inductance: float
+    inductance_error: float
+    exponent: float
+    exponent_error: float
+
+    def impedance(self, omega: ArrayLike) -> ComplexVector:
+        """At the angular frequencies `omega`, in rad/s."""
+        shape = self.inductance / self.resistance, self.exponent
+        return LEAD.impedance(np.asarray(omega, dtype=float), self.resistance, *shape)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TailShape:
+    """Z = coefficient·(iω)^−exponent, times coth((iω·tau)^exponent) for restricted diffusion."""
+
+    kind: Literal["diffusion", "blocking", "restricted-diffusion"]
+    coefficient: float
+    coefficient_error: float
+    exponent: float
+    exponent_error: float
+    tau: float | None
+    tau_error: float | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Tail(TailShape):
+    """The slow end of a spectrum that does not close: Z ≈ coefficient·(iω)^−exponent, times coth((iω·tau)^exponent)
+    for restricted diffusion. `gamma` is its share of the result's γ, which it dominates from `tau_min` on. `resistance`
+    is the area of that share, which ends with the grid and so is no property of the cell."""
+
+    resistance: float
+    resistance_error: float
+    tau_min: float
+    gamma: Vector
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,18 +102,21 @@ class Diagnostics:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result(SpectrumResult):
-    """Z(ω) = r0 + iω·inductance + 1/(iω·capacitance) + ∫ γ(ln τ) / (1 + iωτ) d ln τ.
+    """Z(ω) = r0 + iω·inductance + 1/(iω·capacitance) + ∫ γ(ln τ) / (1 + iωτ) d ln τ + the `leads`.
 
-    `gamma_low` and `gamma_high` are the 95 % band of γ. `outliers` indexes the points that the method set aside.
+    `gamma_low` and `gamma_high` are the 95 % band of γ. The resistances of `peaks` and `tail`, and the `remainder`,
+    add up to `r_pol`. Results of the first release have no `remainder`, and no errors of R0 and R_pol.
     """
 
-    verdict: Verdict
+    verdict: Verdict = field()  # required here, in the place that the base gives it
     peaks: tuple[Peak, ...]
     gamma_low: Vector
     gamma_high: Vector
-    outliers: tuple[int, ...]
     kramers_kronig: KramersKronig
     whiteness: Whiteness
     lambda_choice: LambdaChoice
     diagnostics: Diagnostics | None
     settings: Settings
+    leads: tuple[Lead, ...] = ()
+    tail: Tail | None = None
+    remainder: float | None = None

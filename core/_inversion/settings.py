@@ -15,6 +15,8 @@ MOST_NODES = 600
 # In ln τ: how far the grid reaches past the measured window, and the paper's step.
 _MARGIN = 1.5
 _STEP = 0.125
+# What pydantic reads as False.
+_FALSE = ("false", "0", "0.0", "no", "n", "f", "off")
 _TIKHONOV_ONLY: dict[str, Any] = {"x-method": "tikhonov"}
 
 
@@ -26,7 +28,8 @@ class _Method(Options):
     """A base of its own, so that forms and help show these first."""
 
     method: MethodName = Field("auto", description="auto needs no tuning; tikhonov uses one λ, chosen by a rule.")
-    signed: bool = Field(False, description="Allow negative γ, for spectra with inductive loops.")
+    signed: bool = Field(False, description="Allow negative γ anywhere.")
+    find_loops: bool = Field(True, description="Allow negative γ where the data needs an inductive loop.")
 
 
 class Settings(SpectrumSettings, _Method):
@@ -54,12 +57,14 @@ class Settings(SpectrumSettings, _Method):
 
     @model_validator(mode="before")
     @classmethod
-    def _infer_method_and_rule(cls, given: Any) -> Any:
+    def _fill_in_what_is_implied(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
         implied: dict[str, Any] = {}
         if any(given.get(name) is not None for name in cls._tikhonov_names()):
             implied["method"] = "tikhonov"
+        if "signed" in given and str(given["signed"]).lower() in _FALSE:
+            implied["find_loops"] = False
         if given.get("fixed_lambda") is not None:
             implied["rule"] = "fixed"
         return implied | given

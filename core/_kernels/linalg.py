@@ -149,3 +149,43 @@ def bounded_step(root: Matrix, descent: Vector, last: Vector) -> Vector:
         if held[j] == 1:
             step[n - count + j] = -last[j]
     return step
+
+
+@compiled
+def nonnegative_solution(gram: Matrix, gradient: Vector) -> Vector:
+    """The x ≥ 0 with the least x·gram·x − 2·gradient·x, by Lawson and Hanson's active set. It works on the normal
+    equations, so it is for screening: quick, and good to a few digits."""
+    n = len(gradient)
+    x, free, count = np.zeros(n), np.zeros(n, dtype=np.intp), 0
+    for _ in range(3 * n):
+        best, steepest = -1, 1e-3
+        for j in range(n):
+            slope = (gradient[j] - dot(gram[j], x)) / math.sqrt(gram[j, j] + 1e-300)
+            if x[j] == 0 and slope > steepest:
+                best, steepest = j, slope
+        if best < 0:
+            break
+        free[count] = best
+        count += 1
+        share = 0.0
+        while share < 1:
+            block, part = np.empty((count, count)), np.empty(count)
+            for i in range(count):
+                part[i] = gradient[free[i]]
+                for j in range(count):
+                    block[i, j] = gram[free[i], free[j]] * (1 + 1e-11 * (i == j))
+            root = inverse_root(block)[0]
+            target, share, blocking, kept = times(root, combine(root, part)), 1.0, -1, 0
+            for i in range(count):
+                if target[i] <= 0 and x[free[i]] <= share * (x[free[i]] - target[i]):
+                    share, blocking = x[free[i]] / (x[free[i]] - target[i] + 1e-300), i
+            for i in range(count):
+                j = free[i]
+                x[j] = 0.0 if i == blocking else max(x[j] + share * (target[i] - x[j]), 0.0)
+                if x[j] > 0:
+                    free[kept] = j
+                    kept += 1
+            count = kept
+        if x[best] == 0:  # rounding has stopped the descent
+            break
+    return x

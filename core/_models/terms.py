@@ -1,11 +1,12 @@
 """The series terms: what stands in series with γ in every model of a cell.
 
-A term's impedance is its amount, which is never negative, times a curve. The curve may have a `shape`: further
-parameters on which it depends nonlinearly. Amounts are held in a dict by term, where one that is absent is zero.
+A term's impedance is its amount times a curve. The curve may have a `shape`: further parameters on which it depends
+nonlinearly. Amounts are held in a dict by term, where one that is absent is zero.
 """
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,27 +16,24 @@ from .._base.settings import SpectrumSettings
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """`setting` allows it. `curve` gives the numerator and the denominator at ω, for the parameters that `shape`
-    names. `end` is the index, in ascending ω, at which it is largest."""
+    """`setting` allows it. `curve` is a function of iω and of the parameters that `shape` names. `end` is the index,
+    in ascending ω, at which it is largest."""
 
     setting: str
-    curve: Callable[..., tuple[ComplexVector, Vector | float]]
+    curve: Callable[..., ComplexVector]
     end: int
     shape: tuple[str, ...] = ()
 
     def impedance(self, omega: Vector, amount: float = 1.0, *shape: float) -> ComplexVector:
-        numerator, denominator = self.curve(omega, *shape)
-        return amount * numerator.real / denominator + 1j * (amount * numerator.imag / denominator)
-
-    def largest(self, omega: Vector, *shape: float) -> tuple[float, float]:
-        """The greatest modulus of the curve, as a fraction. Fits divide by it, so that all amounts are of one size."""
-        numerator, denominator = self.curve(omega[[self.end]], *shape)
-        return float(abs(numerator[0])), float(np.max(denominator))
+        return amount * self.curve(1j * omega, *shape)
 
 
-R0 = Term("fit_r0", lambda omega: (np.ones(len(omega), dtype=complex), 1.0), end=-1)
-INDUCTANCE = Term("fit_inductance", lambda omega: (1j * omega, 1.0), end=-1)
-ELASTANCE = Term("fit_capacitance", lambda omega: (np.full(len(omega), -1j), omega), end=0)
+R0 = Term("fit_r0", np.ones_like, end=-1)
+INDUCTANCE = Term("fit_inductance", lambda s: s, end=-1)
+ELASTANCE = Term("fit_capacitance", lambda s: 1 / s, end=0)
+# A resistance in parallel with an inductance, which an exponent below one makes lossy too.
+LEAD = Term("fit_inductance", lambda s, tau, n: 1 / (1 + (s * tau) ** -n), end=-1, shape=("tau", "exponent"))
+# Those without a shape, which every model has. Their amounts are never negative.
 TERMS = (R0, INDUCTANCE, ELASTANCE)
 Amounts = Mapping[Term, float]
 
@@ -50,20 +48,24 @@ def series_impedance(omega: Vector, amounts: Amounts) -> ComplexVector:
 
 def scaled_columns(omega: Vector) -> ComplexVector:
     """A column for each of TERMS, of modulus one where it is largest. `omega` ascends."""
-    return np.column_stack([term.impedance(omega) * unscaled(omega, [1.0], [term])[term] for term in TERMS])
+    return _scaled_curves(omega.tobytes()).T
+
+
+@lru_cache(maxsize=4)
+def _scaled_curves(frequencies: bytes) -> ComplexVector:
+    """One inversion asks for these a dozen times."""
+    omega = np.frombuffer(frequencies)
+    curves = np.array([term.impedance(omega / omega[term.end]) for term in TERMS])
+    curves.flags.writeable = False
+    return curves
 
 
 def scaled_rows(omega: Vector, weights: Vector) -> Matrix:
     """The same as weighted rows: real parts, then imaginary parts."""
-    rows = []
-    for term in TERMS:
-        (numerator, denominator), (top, bottom) = term.curve(omega), term.largest(omega)
-        parts = (weights * part * bottom / (denominator * top) for part in (numerator.real, numerator.imag))
-        rows.append(np.concatenate(tuple(parts)))
-    return np.array(rows)
+    rows = weights * scaled_columns(omega).T
+    return np.concatenate((rows.real, rows.imag), axis=1)
 
 
 def unscaled(omega: Vector, scaled: Sequence[float], terms: Sequence[Term] = TERMS) -> Amounts:
-    """The amounts that multiples of the scaled curves stand for."""
-    fractions = (term.largest(omega) for term in terms)
-    return {term: x * bottom / top for term, x, (top, bottom) in zip(terms, scaled, fractions, strict=True)}
+    """The amounts that multiples of the scaled columns stand for."""
+    return {term: x / float(abs(term.impedance(omega[[term.end]])[0])) for term, x in zip(terms, scaled, strict=True)}

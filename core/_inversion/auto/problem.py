@@ -8,9 +8,9 @@ import numpy as np
 
 from ..._base.records import ComplexVector, Matrix, Vector
 from ..._base.sample import Sample
+from ..._checks.noise import Noise
 from ..._models.terms import TERMS, Term, scaled_rows
 from ..._models.voigt import stacked
-from .noise import Noise
 from .tuning import MOST_POINTS, TERM_SCALE
 
 # A prior standard deviation that switches a term off.
@@ -49,6 +49,12 @@ class Problem:
     def term_precision(self) -> Vector:
         return np.power([(TERM_SCALE if t in self.terms else _OFF) * self.modulus[t.end] for t in TERMS], -2)
 
+    @cached_property
+    def resolved_from(self) -> float:
+        """The start of the window, or the ln τ up to which an inductance swamps all else."""
+        swamped = (self.z.imag > 0) & (self.modulus > 3 * np.minimum.accumulate(self.modulus))
+        return float(-self.log_omega[np.flatnonzero(~swamped)[-1]])
+
     def log_size(self, s: Vector) -> Vector:
         """The straight line through ln |Z| against ln τ, at `s`: what sets the size to expect of γ."""
         centre, height, slope = self._trend
@@ -60,10 +66,15 @@ class Problem:
 
     @cached_property
     def _trend(self) -> tuple[float, float, float]:
-        s, y = -self.log_omega, np.log(self.modulus)
+        s, y = -self.log_omega, np.log(resistive_size(self.modulus))
         centre = float(s.mean())
         slope = float(np.sum((s - centre) * y) / np.sum((s - centre) ** 2))
         return centre, float(y.mean()), min(max(slope, -1), 1)
+
+
+def resistive_size(modulus: Vector) -> Vector:
+    """|Z| of relaxations alone falls with ω. Where it rises again, that is an inductance, and no sign of a large γ."""
+    return np.minimum(modulus, 1.5 * np.minimum.accumulate(modulus))
 
 
 def condense(sample: Sample, noise: Noise, terms: tuple[Term, ...]) -> Problem:

@@ -1,6 +1,7 @@
 """The problem that all fits share, settled by a first free-form fit: its weights allow for systematic errors, and its
 series terms are those that the data shows."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -16,19 +17,19 @@ from .tuning import POINTED, SHARED_DRIFT, TERM_SIGNIFICANCE, UNSEEN_ERROR
 _ROUNDS = 2
 
 
-def settle(problem: Problem, nodes: Vector, signed: bool) -> tuple[FreeFormFitter, FreeForm]:
-    fitter = FreeFormFitter(problem, nodes, signed)
+def settle(problem: Problem, fitter_for: Callable[[Problem], FreeFormFitter]) -> tuple[FreeFormFitter, FreeForm]:
+    fitter = fitter_for(problem)
     fit = fitter.fit(POINTED)
     for _ in range(_ROUNDS):
         before = fitter.problem.weights
         weights = _allow_for_bias(problem, unstacked(fit.residual) / np.where(before > 0, before, 1))
         if (1.25 * weights >= before).all():
             break
-        fitter = FreeFormFitter(replace(problem, weights=weights), nodes, signed)
+        fitter = fitter_for(replace(problem, weights=weights))
         fit = fitter.fit(POINTED)
     least = TERM_SIGNIFICANCE * np.sqrt((fit.root[fit.term_part] ** 2).sum(axis=1))
     # R0 is hard to tell from γ below the window, so that even a large one may be uncertain: it goes only if it is nil.
-    least[TERMS.index(R0)] = 1 / max(fitter.problem.weights[-3:].max(), 1e-300)
+    least[TERMS.index(R0)] = 1 / max(fitter.problem.weights.max(), 1e-300)
     terms = tuple(
         t for t, shown in zip(TERMS, fit.x[fit.term_part] > least, strict=True) if shown and t in problem.terms
     )

@@ -6,6 +6,7 @@ one that the data demands, such as an ideal RC beside a broad arc.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,39 +14,13 @@ from numpy.typing import NDArray
 from ..._base.records import Matrix, Vector
 from ..._kernels.compiled import compiled
 from ..._kernels.linalg import bounded_step, combine, dot, inverse_root, products, times
+from .elements import element_rows
+from .priors import centres_and_scales, family_deviance
 from .problem import Problem
-from .shapes import (
-    CENTRE,
-    FORM,
-    HAVRILIAK_NEGAMI,
-    LOG_NORMAL,
-    PARAMETERS,
-    PLATEAU,
-    RQ,
-    SIZE,
-    SKEWED_LOG_NORMAL,
-    WIDTH,
-    add_impedance,
-)
+from .shapes import CENTRE, FORM, PARAMETERS, PEAKS, SIZE, TAILS, WIDTH
 from .tuning import DEGREES_OF_FREEDOM as NU
-from .tuning import (
-    HAVRILIAK_NEGAMI_PRIOR,
-    LOG_NORMAL_PRIOR,
-    PEAK_SHARE,
-    PEAK_SIZE_SCALE,
-    PLATEAU_PRIOR,
-    RQ_PRIOR,
-    SKEWED_LOG_NORMAL_PRIOR,
-    WIDTH_CORRELATION,
-)
+from .tuning import WIDTH_CORRELATION
 
-PRIORS = {
-    RQ: RQ_PRIOR,
-    HAVRILIAK_NEGAMI: HAVRILIAK_NEGAMI_PRIOR,
-    LOG_NORMAL: LOG_NORMAL_PRIOR,
-    SKEWED_LOG_NORMAL: SKEWED_LOG_NORMAL_PRIOR,
-    PLATEAU: PLATEAU_PRIOR,
-}
 # Student's normalization over the normal one that Laplace's approximation leaves out, as a deviance.
 _NORMALIZATION = math.log(NU / 2) + 2 * (math.lgamma(NU / 2) - math.lgamma((NU + 1) / 2))
 _MOST_STEPS = 25
@@ -53,7 +28,7 @@ _MOST_STEPS = 25
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Shaped:
-    """`parameters` holds those of each peak, then the amounts of the series terms; its covariance is `root`·`root`ᵀ.
+    """`parameters` holds those of each element, then the amounts of the series terms; its covariance is `root`·`root`ᵀ.
     `deviance` is −2 ln (evidence · prior of the families)."""
 
     families: tuple[int, ...]
@@ -63,18 +38,27 @@ class Shaped:
     deviance: float
     steps: int
 
+    @cached_property
+    def count(self) -> int:
+        """Of the peaks, which are the first elements."""
+        return sum(family in PEAKS for family in self.families)
+
     @property
-    def peaks(self) -> Matrix:
+    def has_tail(self) -> bool:
+        return any(family in TAILS for family in self.families)
+
+    @cached_property
+    def elements(self) -> Matrix:
         return self.parameters[: PARAMETERS * len(self.families)].reshape(-1, PARAMETERS)
 
     @property
-    def peak_roots(self) -> NDArray[np.float64]:
-        """The rows of `root` by peak and parameter."""
-        return self.root[: self.peaks.size].reshape(-1, PARAMETERS, len(self.parameters))
+    def element_roots(self) -> NDArray[np.float64]:
+        """The rows of `root` by element and parameter."""
+        return self.root[: self.elements.size].reshape(-1, PARAMETERS, len(self.parameters))
 
     @property
     def amounts(self) -> Vector:
-        return self.parameters[self.peaks.size :]
+        return self.parameters[self.elements.size :]
 
 
 @compiled
@@ -89,18 +73,14 @@ def _linearize(
 ) -> tuple[Vector, Matrix]:
     """The residual and the model's Jacobian, weighted as `terms` are, whose first row holds the weights."""
     m, first = len(omega), PARAMETERS * len(families)
-    residual, jacobian = data.copy(), np.zeros((len(parameters), 2 * m))
-    for peak in range(len(families)):
-        a, b = PARAMETERS * peak, PARAMETERS * (peak + 1)
-        add_impedance(families[peak], parameters[a:b], signs[peak], omega, log_omega, jacobian[a:b])
-        for j in range(a, b):
-            real, imaginary = jacobian[j, :m], jacobian[j, m:]
-            for i in range(m):
-                real[i] *= terms[0, i]
-                imaginary[i] *= terms[0, i]
-        value = jacobian[a]
+    residual, jacobian = data.copy(), np.empty((len(parameters), 2 * m))
+    rows = element_rows(families, signs, parameters, omega, log_omega, terms[0, :m].copy())
+    for j in range(first):
         for i in range(2 * m):
-            residual[i] -= value[i]
+            jacobian[j, i] = rows[j, i]
+    for j in range(SIZE, first, PARAMETERS):
+        for i in range(2 * m):
+            residual[i] -= rows[j, i]
     for j in range(len(terms)):
         row, amount = jacobian[first + j], parameters[first + j]
         for i in range(2 * m):
@@ -110,18 +90,19 @@ def _linearize(
 
 
 @compiled
-def _whitening(scales: Matrix, term_precision: Vector) -> tuple[Matrix, float]:
-    """The matrix that whitens the prior, and −2 ln of its determinant. `scales` has a row for each peak."""
-    count, first = len(scales), scales.size
+def _whitening(scales: Matrix, count: int, term_precision: Vector) -> tuple[Matrix, float]:
+    """The matrix that whitens the prior, and −2 ln of its determinant. `scales` has a row for each element, of
+    which the first `count` are peaks."""
+    first = scales.size
     whiten = np.zeros((first + len(term_precision), first + len(term_precision)))
     own, common = math.sqrt(1 - WIDTH_CORRELATION), math.sqrt(1 + (count - 1) * WIDTH_CORRELATION)
     volume = 2 * ((count - 1) * math.log(own) + math.log(common))
-    for peak in range(count):
-        a, scale = PARAMETERS * peak, scales[peak]
-        for j in (SIZE, CENTRE, FORM):
+    for k in range(len(scales)):
+        a, scale = PARAMETERS * k, scales[k]
+        for j in range(PARAMETERS):
             whiten[a + j, a + j] = 1 / scale[j]
-        for other in range(count):
-            share = (1 / common - 1 / own) / count + (1 / own if other == peak else 0.0)
+        for other in range(count if k < count else 0):
+            share = (1 / common - 1 / own) / count + (1 / own if other == k else 0.0)
             whiten[PARAMETERS * other + WIDTH, a + WIDTH] = share / scale[WIDTH]
         volume += 2 * math.log(abs(scale[SIZE] * scale[CENTRE] * scale[WIDTH] * scale[FORM]))
     for j in range(len(term_precision)):
@@ -207,21 +188,23 @@ class ShapedFitter:
         self.problem, self.rival = problem, rival
 
     def fit(
-        self, families: tuple[int, ...], signs: tuple[float, ...], peaks: Matrix, amounts: Vector, abandon_above: float
+        self,
+        families: tuple[int, ...],
+        signs: tuple[float, ...],
+        elements: Matrix,
+        amounts: Vector,
+        abandon_above: float,
     ) -> Shaped:
-        """From the start that `peaks` and `amounts` give."""
+        """From the start that `elements` and `amounts` give."""
         problem, kinds = self.problem, np.array(families, dtype=np.intp)
-        start, end = problem.window
-        sizes, priors = np.log(PEAK_SHARE * problem.modulus_at(peaks[:, CENTRE])), [PRIORS[f] for f in families]
-        centre = [(size, (start + end) / 2, prior.width, prior.form) for size, prior in zip(sizes, priors, strict=True)]
-        scales = [(PEAK_SIZE_SCALE, (end - start) / 3 + 1, prior.width_scale, prior.form_scale) for prior in priors]
-        whiten, volume = _whitening(np.reshape(scales, peaks.shape), problem.term_precision)
-        fixed = volume + _prior_deviance(families)
+        centre, scales = centres_and_scales(problem, families, elements)
+        whiten, volume = _whitening(scales, sum(family in PEAKS for family in families), problem.term_precision)
+        fixed = volume + family_deviance(families)
         parameters, root, deviance, count = _minimize(
             kinds,
             np.array(signs),
-            np.concatenate((peaks.ravel(), amounts)),
-            np.append(centre, np.zeros(len(amounts))),
+            np.concatenate((elements.ravel(), amounts)),
+            np.concatenate((centre.ravel(), np.zeros(len(amounts)))),
             whiten,
             problem.omega,
             problem.log_omega,
@@ -247,12 +230,3 @@ class ShapedFitter:
             problem.data,
         )
         return _best_addition(rows, *linear, fit.root, signed)
-
-
-def _prior_deviance(families: tuple[int, ...]) -> float:
-    """−2 ln of the prior of these families. Each further peak takes a third off it; they may come in any order."""
-    probability, total = 0.75, sum(prior.weight for prior in PRIORS.values())
-    for count, family in enumerate(families):
-        share = (PRIORS[family].weight + families[:count].count(family)) / (total + count)
-        probability *= share * (count + 1) * 2 / 3
-    return -2 * math.log(probability)

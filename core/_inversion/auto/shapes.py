@@ -11,6 +11,7 @@
 A peak's parameters are its size ln |R|, its centre μ = ln τ₀, its width and its form. Each function writes a row for
 the derivative by each; that by the size is also the value. The ideal RC and the Gerischer element are limits of the
 first two families, and Fröhlich's box, which evenly spread activation energies give, is one of the last.
+The other families are those of `elements`.
 """
 
 import math
@@ -20,10 +21,14 @@ import numpy as np
 from ..._base.records import Matrix, Vector
 from ..._kernels.compiled import compiled
 
-RQ, HAVRILIAK_NEGAMI, LOG_NORMAL, SKEWED_LOG_NORMAL, PLATEAU = range(5)
-POWER_LAW = (RQ, HAVRILIAK_NEGAMI)
-SHARP = (*POWER_LAW, PLATEAU)
-WITH_FORM = (HAVRILIAK_NEGAMI, SKEWED_LOG_NORMAL, PLATEAU)
+RQ, HAVRILIAK_NEGAMI, LOG_NORMAL, SKEWED_LOG_NORMAL, PLATEAU, RANDLES, FINITE_WARBURG, LEAD, TAIL, RESTRICTED_TAIL = (
+    range(10)
+)
+POWER_LAW = (RQ, HAVRILIAK_NEGAMI, RANDLES)
+PEAKS = (*POWER_LAW, LOG_NORMAL, SKEWED_LOG_NORMAL, PLATEAU, FINITE_WARBURG)
+TAILS = (TAIL, RESTRICTED_TAIL)
+SHARP = (*POWER_LAW, PLATEAU, FINITE_WARBURG)
+WITH_FORM = (HAVRILIAK_NEGAMI, SKEWED_LOG_NORMAL, PLATEAU, RESTRICTED_TAIL)
 
 PARAMETERS = 4
 SIZE, CENTRE, WIDTH, FORM = range(PARAMETERS)
@@ -34,7 +39,7 @@ _FAR = 9.0
 
 
 @compiled
-def _power_law(family: int, peak: Vector, sign: float, x: Vector, angle: float, out: Matrix) -> None:
+def power_law(family: int, peak: Vector, sign: float, x: Vector, angle: float, out: Matrix) -> None:
     """The transfer function at exp(x + i·angle), real parts first."""
     m = len(x)
     resistance, beta = sign * math.exp(peak[SIZE]), 1 / (1 + math.exp(-peak[WIDTH]))
@@ -107,7 +112,7 @@ def _unwarp(family: int, form: float, t: float) -> float:
 def add_impedance(family: int, peak: Vector, sign: float, omega: Vector, log_omega: Vector, out: Matrix) -> None:
     """`out` starts as zeros, and gets the real parts, then the imaginary parts."""
     if family in POWER_LAW:
-        _power_law(family, peak, sign, log_omega, math.pi / 2, out)
+        power_law(family, peak, sign, log_omega, math.pi / 2, out)
         return
     m, sigma = len(omega), math.exp(min(peak[WIDTH], 2.0))
     # The trapezoid rule in u, with nodes that resolve both the normal density and the kernel. They must not jump as
@@ -136,6 +141,12 @@ def add_impedance(family: int, peak: Vector, sign: float, omega: Vector, log_ome
 
 
 @compiled
+def blur_angle(width: float, step: float) -> float:
+    """γ is −Im Z/π on the negative real axis. A ray that keeps clear of the pole there gives γ, slightly blurred."""
+    return min(math.pi, (math.pi - min(1.2 * step, 2.0)) * (1 + math.exp(-width)))
+
+
+@compiled
 def density(family: int, peak: Vector, sign: float, s: Vector) -> Matrix:
     """γ on the uniform nodes `s`. A peak too narrow for them is widened, and keeps its area."""
     n, step = len(s), s[1] - s[0]
@@ -144,9 +155,8 @@ def density(family: int, peak: Vector, sign: float, s: Vector) -> Matrix:
         x, both = np.empty(n), np.zeros((PARAMETERS, 2 * n))
         for i in range(n):
             x[i] = -s[i]
-        # γ is −Im Z/π on the negative real axis. A ray that keeps clear of the pole there gives γ, slightly blurred.
-        angle = min(math.pi, (math.pi - min(1.2 * step, 2.0)) * (1 + math.exp(-peak[WIDTH])))
-        _power_law(family, peak, sign, x, angle, both)
+        angle = blur_angle(peak[WIDTH], step)
+        power_law(family, peak, sign, x, angle, both)
         for j in range(PARAMETERS):
             for i in range(n):
                 out[j, i] = -both[j, n + i] / angle

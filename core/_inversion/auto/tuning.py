@@ -11,12 +11,6 @@ GRID_BEFORE, GRID_AFTER, GRID_STEP = 1.5, 2.3, 0.25
 # A longer spectrum is condensed to this many points.
 MOST_POINTS = 110
 
-# Noise. No instrument is better than this share of |Z|, and the quadrature is no more exact.
-NOISE_FLOOR = 3e-5
-# Limits on |residual|²/σ², which is χ² with two degrees of freedom: exceeded once in 90 and once in 270,000 points.
-SUSPECT, OUTLIER = 9.0, 25.0
-# The fall in deviance for which the noise may vary along the frequency.
-NOISE_PROFILE_GAIN = 6.0
 # A residual shows only the part of a smooth error that the fit has not absorbed; the whole is this many times as large.
 UNSEEN_ERROR = 1.5
 # The share of a drift's variance that all points get.
@@ -57,6 +51,7 @@ class ShapePrior(NamedTuple):
     weight: float
     form: float = 0.0
     form_scale: float = 1.0
+    size_scale: float = 1.1
 
 
 # Two scales each way span β from 0.45 to 0.95 (RQ), the skew from 0.2 to 0.9, σ from 0.35 to 2.2, κ from −0.5 to 0.5
@@ -66,8 +61,24 @@ HAVRILIAK_NEGAMI_PRIOR = ShapePrior(width=1.8, width_scale=-0.9, weight=0.08, fo
 LOG_NORMAL_PRIOR = ShapePrior(width=-0.1, width_scale=0.45, weight=0.2)
 SKEWED_LOG_NORMAL_PRIOR = ShapePrior(width=-0.1, width_scale=0.45, weight=0.03, form_scale=0.6)
 PLATEAU_PRIOR = ShapePrior(width=-0.1, width_scale=0.45, weight=0.02, form=-1.8, form_scale=0.6)
-# R is about this share of |Z| at the peak's frequency, within a factor whose logarithm is the scale.
-PEAK_SHARE, PEAK_SIZE_SCALE = 0.5, 1.1
+FINITE_WARBURG_PRIOR = ShapePrior(width=4.0, width_scale=-2.0, weight=0.02)
+# The odds of one arc inside another. They are low, since two arcs in series often give the very same γ.
+NESTED_ARCS = 0.003
+# Leads are nearly ideal; tails lie about diffusion's exponent of ½. Their weights are plain odds.
+LEAD_PRIOR = ShapePrior(width=3.5, width_scale=1.5, weight=1.0, size_scale=2.0)
+TAIL_PRIOR = ShapePrior(width=0.1, width_scale=0.4, weight=1.0, size_scale=1.5)
+# Where −Im Z ends above this share of |Z|, the electrode may as well be blocking.
+BLOCKING_PHASE, STEEP_TAIL_PRIOR = 0.6, TAIL_PRIOR._replace(width=0.8, width_scale=0.9)
+RESTRICTED_TAIL_PRIOR = ShapePrior(width=4.5, width_scale=1.5, weight=0.3, form=0.5, form_scale=1.5, size_scale=1.5)
+# In ln τ: how far from the start of the window a lead is expected.
+LEAD_PLACE_SCALE = 2.0
+# R is about this share of |Z| at the peak's frequency, within a factor whose logarithm is `size_scale`.
+PEAK_SHARE = 0.5
+# A fit with a tail gives that tail's parameters unless its deviance is this much above the best.
+TAIL_OUT_OF_REACH = 20.0
+# A tail is tried where γ at the end of the window exceeds this share of |Z|. It then replaces the peaks that lie this
+# near that end, in ln τ.
+SMALLEST_TAIL, TAIL_REACH = 0.002, 1.3
 # What disorder broadens one process of a cell broadens the others too.
 WIDTH_CORRELATION = 0.8
 # Of Student's t. Its heavy tails give way to a shape that the data demands.
@@ -89,5 +100,8 @@ TEMPERATURE = 1.6
 # To show a sharp top or a corner that is not there errs about twice as far as to round off one that is, so it has to
 # be earned by this much deviance.
 SHARPNESS = 5.0
+# How far a sum of peaks is trusted to share γ among overlapping peaks: its odds at this higher temperature, against
+# this share of the free form's, which has no such opinion of its own.
+TRUST_TEMPERATURE, FREE_FORM_TRUST = 3.0, 0.3
 # How many sums of peaks are blended, the odds below which one is left out, and those for the best one.
 MOST_BLENDED, LEAST_ODDS, LEAST_ODDS_OF_BEST = 5, 0.02, 1e-9

@@ -3,37 +3,66 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..._base.records import ComplexVector, Matrix, Vector
 from ..._kernels.compiled import compiled
-from ..._kernels.linalg import combine, products
+from ..._kernels.linalg import combine, dot, products, times
 from ..._kernels.smoothing import local_mean
+from ..._models.discretization import quadrature_weights
+from ..._models.terms import ELASTANCE, INDUCTANCE, R0, TERMS
 from ..._models.voigt import responses, unstacked
 from ..estimate import Components
+from .elements import densities, exponent_of, impedance
 from .free_form import FreeForm
 from .shaped import Shaped
-from .shapes import CENTRE, PARAMETERS, SIZE, WIDTH, WITH_FORM, add_impedance, density
+from .shapes import CENTRE, LEAD, PARAMETERS, RANDLES, RQ, SIZE, WIDTH, WITH_FORM
 
 # Fine steps to one step of the free-form fit.
 STRIDE = 5
+_R0, _INDUCTANCE, _ELASTANCE = map(TERMS.index, (R0, INDUCTANCE, ELASTANCE))
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The fine nodes `s`, in ln τ, and the measured `window`. The free form lacks the first `lead_in` of them."""
+
+    s: Vector
+    window: tuple[float, float]
+    lead_in: int = 0
+
+    @cached_property
+    def weights(self) -> Vector:
+        return quadrature_weights(np.exp(self.s), "trapezoid-s")
+
+    @property
+    def measured(self) -> slice:
+        first, last = np.searchsorted(self.s, self.window)
+        return slice(first, last) if last > first else slice(None)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Variant:
-    """`gamma` and its `variance` are on the fine grid, and the covariance `root`·`root`ᵀ is on every STRIDE-th node.
-    `relaxation` is the impedance without the series terms, which have the scaled `amounts`. `before_grid` is the part
-    of its resistance that lies before the grid, and acts as R0 does."""
+    """`gamma` and its `variance` are on the fine grid. The covariance `root`·`root`ᵀ is of every STRIDE-th node, and
+    then of R0. `impedance` is that of all but the series terms, which have the scaled `amounts`; `off_grid` holds the
+    further amounts that stand for its γ outside the grid. `lead` is that element, and the root of its covariance.
+    Nested arcs have no `components`, since γ is not their sum."""
 
     gamma: Vector
     variance: Vector
     root: Matrix
     amounts: Vector
-    before_grid: float
+    off_grid: Vector
     freedom: float
-    relaxation: Callable[[Vector], ComplexVector]
-    components: Components | None
+    impedance: Callable[[Vector], ComplexVector]
+    lead: tuple[Vector, Matrix] | None
+    components: Components | None = None
+
+    @property
+    def r0(self) -> float:
+        return float(self.amounts[_R0] + self.off_grid[_R0])
 
 
 @compiled
@@ -51,7 +80,8 @@ def _refine(values: Vector, count: int) -> Vector:
     return out
 
 
-def from_free_form(fit: FreeForm, s: Vector, signed: bool) -> Variant:
+def from_free_form(fit: FreeForm, grid: Grid, signed: bool) -> Variant:
+    s = grid.s[grid.lead_in :]
     nodes = s[::STRIDE]
     n, step = len(nodes), nodes[1] - nodes[0]
     v, level = _refine(fit.v, n), np.exp(_refine(np.log(fit.level / step), n))
@@ -68,18 +98,35 @@ def from_free_form(fit: FreeForm, s: Vector, signed: bool) -> Variant:
     root = fit.root[:n] / step
     spread = np.log(np.einsum("ij,ij->i", root, root) + 1e-300)
 
-    def relaxation(omega: Vector) -> ComplexVector:
-        return unstacked(combine(responses(omega, np.exp(nodes), np.ones(len(omega)), np.empty((0, 0))), fit.x[:n]))
+    gamma, variance = (np.append(np.zeros(grid.lead_in), each) for each in (gamma, np.exp(_refine(spread, n))))
+    root = np.vstack((np.zeros((grid.lead_in // STRIDE, len(fit.x))), root, fit.root[fit.term_part][_R0]))
+    if RQ in fit.families:
+        loops, jacobian = densities(fit.families, fit.signs, fit.elements, grid.s)
+        of_loops, coarse = _propagate(np.vstack((np.zeros((n, len(grid.s))), jacobian)), fit.root)
+        gamma, variance = gamma + loops.sum(axis=0), variance + of_loops
+        root[:-1] += coarse
+
+    # Half of each end node lies off the grid.
+    off_grid, (first, last) = (
+        np.zeros(len(TERMS)),
+        fit.x[[0, n - 1]] / 2 / (1 + 1j * np.exp(nodes[[0, -1]] - grid.window)),
+    )
+    off_grid[[_R0, _INDUCTANCE, _ELASTANCE]] = fit.x[0] / 2, first.imag, -last.imag
+    root[-1] += fit.root[0] / 2
+
+    def whole(omega: Vector) -> ComplexVector:
+        rows = responses(omega, np.exp(nodes), np.ones(len(omega)), np.empty((0, 0)))
+        return unstacked(combine(rows, fit.x[:n])) + impedance(fit.families, fit.signs, fit.elements, omega)
 
     return Variant(
         gamma=gamma,
-        variance=np.exp(_refine(spread, n)),
+        variance=variance,
         root=root,
         amounts=fit.x[fit.term_part],
-        before_grid=0.0,
+        off_grid=off_grid,
         freedom=fit.freedom,
-        relaxation=relaxation,
-        components=None,
+        impedance=whole,
+        lead=(fit.elements[-1], fit.root[fit.element_part][-PARAMETERS:]) if LEAD in fit.families else None,
     )
 
 
@@ -105,35 +152,69 @@ def _propagate(jacobian: Matrix, root: Matrix) -> tuple[Vector, Matrix]:
     return variance, coarse
 
 
-def from_shaped(fit: Shaped, s: Vector) -> Variant:
-    parts = list(zip(fit.families, fit.peaks, fit.signs, strict=True))
-    jacobian = np.array([density(*part, s) for part in parts]).reshape(-1, len(s))
-    curves, step = jacobian[SIZE::PARAMETERS].copy(), float(s[1] - s[0])
+def from_shaped(fit: Shaped, grid: Grid) -> Variant:
+    s, step = grid.s, float(grid.s[1] - grid.s[0])
+    curves, jacobian = densities(fit.families, fit.signs, fit.elements, s)
     variance, root = _propagate(jacobian, fit.root)
-    areas = step * curves.sum(axis=1)
-    before_grid = 0.0
-    for (_, peak, sign), curve, area in zip(parts, curves, areas, strict=True):
-        # The flank is continued as an exponential, to no more than the peak has off the grid.
-        slope = math.log((abs(curve[1]) + 1e-300) / (abs(curve[0]) + 1e-300)) / step
-        before_grid += sign * max(min(abs(curve[0]) / max(slope, 1e-9), math.exp(peak[SIZE]) - abs(area)), 0)
-    sizes = areas[:, None] * fit.peak_roots[:, SIZE]
-    errors = np.sqrt((fit.peak_roots**2).sum(axis=2))
-
-    def relaxation(omega: Vector) -> ComplexVector:
-        out, log_omega = np.zeros((len(parts), PARAMETERS, 2 * len(omega))), np.log(omega)
-        for part, rows in zip(parts, out, strict=True):
-            add_impedance(*part, omega, log_omega, rows)
-        return unstacked(out[:, SIZE].sum(axis=0))
-
+    lead = fit.families.index(LEAD) if LEAD in fit.families else None
+    own = [k for k in range(len(curves)) if k != lead]
+    off_grid, r0_root = np.zeros(len(TERMS)), fit.root[fit.elements.size + _R0].copy()
+    for k in own:
+        resistance, reactance = _before_grid(fit, k, curves[k], grid)
+        off_grid[[_R0, _INDUCTANCE]] += resistance, reactance
+        if fit.elements[k, CENTRE] < grid.window[0] and fit.families[k] != RANDLES:
+            # What a change of the peak moves off the grid arrives in R0.
+            lost = -times(jacobian[PARAMETERS * k : PARAMETERS * (k + 1)], grid.weights)
+            lost[SIZE] += fit.signs[k] * math.exp(fit.elements[k, SIZE])
+            r0_root += combine(fit.element_roots[k], lost)
+    if own and (fit.has_tail or fit.elements[own[-1], CENTRE] > grid.window[1]):
+        families, signs = tuple(fit.families[k] for k in own), tuple(fit.signs[k] for k in own)
+        slowest = complex(impedance(families, signs, fit.elements[own], np.exp([-grid.window[1]]))[0]) - off_grid[_R0]
+        ramp, off_grid[_ELASTANCE] = _past_grid(slowest, curves.sum(axis=0), grid)
+        curves[own[-1]] += ramp
+    sizes = step * curves[own].sum(axis=1)[:, None] * fit.element_roots[own, SIZE]
     return Variant(
         gamma=curves.sum(axis=0),
         variance=variance,
-        root=root,
+        root=np.vstack((root, r0_root)),
         amounts=fit.amounts,
-        before_grid=before_grid,
+        off_grid=off_grid,
         freedom=sum(3 + (family in WITH_FORM) for family in fit.families) + int((fit.amounts > 0).sum()),
-        relaxation=relaxation,
+        impedance=partial(impedance, fit.families, fit.signs, fit.elements),
+        lead=None if lead is None else (fit.elements[lead], fit.element_roots[lead]),
         components=Components(
-            curves=curves, covariance=products(sizes, sizes, True), errors=errors[:, [CENTRE, WIDTH]]
-        ),
+            curves=curves[own],
+            covariance=products(sizes, sizes, True),
+            errors=np.sqrt((fit.element_roots[own][:, [CENTRE, WIDTH]] ** 2).sum(axis=2)),
+            has_tail=fit.has_tail,
+        )
+        if fit.has_tail or RANDLES not in fit.families
+        else None,
     )
+
+
+def _before_grid(fit: Shaped, k: int, curve: Vector, grid: Grid) -> tuple[float, float]:
+    """The resistance that an element has before the grid, and the Im Z which that adds at the highest frequency."""
+    (first, second), s = np.abs(curve[:2]).tolist(), grid.s
+    # The flank is continued as an exponential, to no more than the peak has off the grid.
+    slope = max(math.log((second + 1e-300) / (first + 1e-300)) / (s[1] - s[0]), 1e-9)
+    size, centre = fit.elements[k, [SIZE, CENTRE]].tolist()
+    if k < fit.count:
+        most = math.exp(size) - abs(dot(curve, grid.weights))
+    else:
+        most = first / exponent_of(fit.families[k], fit.elements[k])
+    resistance = fit.signs[k] * max(min(first / slope, most), 0)
+    if centre > grid.window[0]:
+        return resistance, -resistance * slope / (slope + 1) * min(math.exp(s[0] - grid.window[0]), 0.5)
+    family = RQ if fit.families[k] == RANDLES else fit.families[k]
+    z = impedance((family,), fit.signs[k : k + 1], fit.elements[[k]], np.exp([-grid.window[0]]))[0]
+    return resistance, z.imag + dot(curve, grid.weights / (2 * np.cosh(s - grid.window[0])))
+
+
+def _past_grid(slowest: complex, gamma: Vector, grid: Grid) -> tuple[Vector, float]:
+    """Past the grid, γ acts nearly as a capacitor. This gives a ramp of γ at the grid's far end, and the scaled amount
+    of 1/C, with which `gamma` has the impedance `slowest` at the lowest frequency."""
+    kernel = grid.weights / (1 + 1j * np.exp(grid.s - grid.window[1]))
+    missed, ramp = slowest - complex(np.sum(kernel * gamma)), np.maximum(grid.s - grid.window[1] - 1, 0) ** 2
+    ramp *= min(max(missed.real, 0) / dot(ramp, kernel.real.copy()), abs(gamma[-1]) / ramp[-1]) if ramp[-1] > 1 else 0
+    return ramp, max(-(missed - complex(np.sum(kernel * ramp))).imag, 0)

@@ -13,7 +13,7 @@ from ..._base.records import ComplexVector, Matrix, Vector
 from ..._base.registry import SOLVERS
 from ..._base.sample import Sample
 from ..._models.discretization import kernel_matrix, quadrature_weights, stack
-from ..._models.terms import TERMS, Term, allowed_terms, scaled_columns, unscaled
+from ..._models.terms import R0, TERMS, Term, allowed_terms, scaled_columns, series_impedance, unscaled
 from ..._regularization.operators import column_scales, difference_operator
 from ..._regularization.regularize import Regularized, regularize
 from ..._regularization.rules import Sweep
@@ -72,17 +72,24 @@ def estimate(sample: Sample, settings: Settings) -> Estimate:
 
     gamma = fit.x[:n]
     level = max(fit.noise, 1e-14)
-    covariance = _covariance(A, L, fit, level, n)
-    half_width = _NORMAL_95 * np.sqrt(covariance.diagonal())
+    covariance = _covariance(A, L, fit, level, n, R0 in design.terms)
+    half_width = _NORMAL_95 * np.sqrt(covariance.diagonal()[:n])
+    amounts = unscaled(sample.omega, fit.x[n:].tolist(), design.terms)
+
+    def impedance(omega: Vector) -> ComplexVector:
+        relaxation: ComplexVector = np.einsum("ij,j->i", kernel_matrix(omega, tau, settings.quadrature), gamma)
+        return relaxation + series_impedance(omega, amounts)
+
     return Estimate(
+        sample=sample,
         tau=tau,
         gamma=gamma,
         gamma_low=np.maximum(gamma - half_width, -np.inf if solver == "lls" else 0),
         gamma_high=gamma + half_width,
         covariance=covariance,
-        amounts=unscaled(sample.omega, fit.x[n:].tolist(), design.terms),
+        amounts=amounts,
         r_pol=float(quadrature_weights(tau, settings.quadrature) @ gamma),
-        fitted=design.columns() @ fit.x,
+        impedance=impedance,
         sigma=level * sizes,
         noise=level,
         noise_model=noise_model,
@@ -111,8 +118,8 @@ def _noise_model(design: _Design, settings: Settings, solver: str) -> NoiseModel
     return min(models, key=akaike)
 
 
-def _covariance(A: Matrix, L: Matrix, fit: Regularized, noise: float, n: int) -> Matrix:
-    """For the n nodes of γ, the posterior σ²(AᵀA + λ²LᵀL)⁻¹, narrowed where the constraint holds a variable at zero.
+def _covariance(A: Matrix, L: Matrix, fit: Regularized, noise: float, n: int, has_r0: bool) -> Matrix:
+    """For the n nodes of γ and R0, the posterior σ²(AᵀA + λ²LᵀL)⁻¹, narrowed where a variable is held at zero.
 
     There the posterior falls off as exp(−slope·x/σ²), which counts as a further measurement of that variable. In
     directions that neither data nor penalty see, γ is taken to be as uncertain as it is high.
@@ -124,4 +131,5 @@ def _covariance(A: Matrix, L: Matrix, fit: Regularized, noise: float, n: int) ->
     stacked = np.vstack([penalty, A, np.diag(np.hypot(slope / noise, noise / prior))])
     scales = column_scales(stacked)
     root = noise * np.linalg.inv(np.linalg.qr(stacked / scales, mode="r")) / scales[:, None]
-    return np.asarray(root[:n] @ root[:n].T)
+    root = np.vstack((root[:n], root[n] if has_r0 else np.zeros(len(root))))
+    return np.asarray(root @ root.T)

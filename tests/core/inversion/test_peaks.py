@@ -40,14 +40,15 @@ def test_the_errors_are_of_the_size_of_the_scatter(second):
     truths = {"tau": second, "resistance": 50, "capacitance": second / 50, "width": arc_width(0.85)}
     for name, truth in truths.items():
         scores = [(getattr(peak, name) - truth) / getattr(peak, f"{name}_error") for peak in peaks]
-        assert 0.4 < np.sqrt(np.mean(np.square(scores))) < 1.6, name
+        # That of a resistance also holds the ambiguity of its split from the neighbour, which does not scatter.
+        assert (0.25 if name in ("resistance", "capacitance") else 0.4) < np.sqrt(np.mean(np.square(scores))) < 1.6, (
+            name
+        )
 
 
-@pytest.mark.parametrize("method", ["auto", "tikhonov"])
-def test_a_tail_that_leaves_the_window_is_flagged(method):
-    inner, *_, outer = invert(
-        measured(10 + arc(100, 1e-3, 0.9) + 30 / np.sqrt(1j * OMEGA)), Settings(method=method)
-    ).peaks
+@pytest.mark.parametrize("settings", [Settings(automatic=False), Settings(method="tikhonov")])
+def test_a_tail_that_is_not_modelled_is_a_peak_at_the_edge(settings):
+    inner, *_, outer = invert(measured(10 + arc(100, 1e-3, 0.9) + 30 / np.sqrt(1j * OMEGA)), settings).peaks
     assert (inner.at_edge, outer.at_edge) == (False, True)
     assert inner.resistance == pytest.approx(100, rel=0.1)
 

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -5,7 +7,7 @@ from drtlab.core import Settings, Spectrum, invert, simulate
 from support.cells import HZ, LOOP, OMEGA, TWO_ARCS, arc, codes, measured, noisy
 
 ELAPSED = np.cumsum(1 / HZ) / np.sum(1 / HZ)
-METHODS = [Settings(), Settings(method="tikhonov")]
+METHODS = [Settings(automatic=False), Settings(method="tikhonov")]
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -18,7 +20,7 @@ def test_a_sound_spectrum_is_good_for_no_reason(seed):
 
 def test_white_noise_mostly_passes_for_white_and_a_misfit_never():
     assert np.mean([invert(measured(TWO_ARCS, seed=seed)).whiteness.passed for seed in range(30)]) > 0.6
-    assert not invert(measured(LOOP)).whiteness.passed
+    assert not invert(measured(LOOP), Settings(signed=False)).whiteness.passed
 
 
 def test_the_kramers_kronig_model_grows_with_the_precision_of_the_data():
@@ -35,9 +37,8 @@ def test_the_kramers_kronig_model_grows_with_the_precision_of_the_data():
         (10 + arc(100, 1e-3, 0.8) * (1 + 0.3 * ELAPSED), "drift", "settle", False),
         (10 + arc(100, 1e-3, 0.8) * (1 - 0.3 * ELAPSED), "drift", "settle", False),
         (TWO_ARCS.conj(), "wrong-sign", "sign", False),
-        (TWO_ARCS * np.where(HZ > 2e4, 1.2, 1), "high-frequency-artefact", "f_max", False),
-        (TWO_ARCS * np.where(HZ > 30, 1.15, 1), "inconsistent", "exclude", False),
-        (10 + arc(100, 1e-3, 0.9) + 30 / np.sqrt(1j * OMEGA), "open-tail", "lower frequencies", True),
+        (TWO_ARCS * np.where(HZ > 2e4, 1.2, 1), "high-frequency-artefact", "f_max=", False),
+        (TWO_ARCS * np.where(HZ > 30, 1.15, 1), "inconsistent", "exclude=", False),
         (10 + arc(100, 1e-6, 0.9) + arc(50, 0.01, 0.9), "open-start", "higher frequencies", True),
         (-TWO_ARCS, "negative-resistance", "leads", True),
     ],
@@ -91,8 +92,47 @@ def test_what_does_no_harm_is_told_without_alarm():
     for spectrum, code, words in [
         (Spectrum(HZ, z), "outliers", "50 Hz"),
         (measured(TWO_ARCS * (1 + 0.003 * np.sin(2 * np.log(HZ))), 1e-4), "small-misfit", "% of |Z|"),
+        (measured(TWO_ARCS + 30 / np.sqrt(1j * OMEGA)), "open-tail", "diffusion"),
+        (measured(LOOP), "inductive-loop", "negative resistance"),
         (simulate("LN-B", noise=0.001, rng=0), "noise-floor", "lost in the noise"),
     ]:
         verdict = invert(spectrum).verdict
         assert (verdict.level, verdict.reasons[0].code) == ("good", code)
         assert words in verdict.reasons[0].message
+
+
+@pytest.mark.parametrize("settings", [Settings(), Settings(signed=True), Settings(method="tikhonov", signed=True)])
+@pytest.mark.parametrize("flip", [np.asarray, np.conj])
+def test_a_negative_differential_resistance_is_never_good(settings, flip):
+    verdict = invert(measured(flip(10 + 1 / (-1 / 100 + 1e-4j * OMEGA))), settings).verdict
+    assert (verdict.level, [reason.code for reason in verdict.reasons]) == ("poor", ["negative-resistance"])
+
+
+@pytest.mark.parametrize(("points", "factor"), [([3], 1e3), ([5, 20, 21, 40], 1e3), ([30, 31, 32], 0.01)])
+def test_a_garbled_frequency_column_is_named(points, factor):
+    hz = HZ.copy()
+    hz[points] *= factor
+    verdict = invert(Spectrum(hz, noisy(TWO_ARCS))).verdict
+    assert (verdict.level, [reason.code for reason in verdict.reasons]) == ("poor", ["garbled-frequencies"])
+    assert f"at point {points[0]}" in verdict.summary
+
+
+@pytest.mark.parametrize(
+    "order",
+    [np.random.default_rng(0).permutation(71), np.r_[0:71:2, 1:71:2], np.r_[0:20, 35:71, 20:35], np.r_[0:71, 70:0:-1]],
+)
+def test_points_in_any_order_are_not_called_garbled(order):
+    assert invert(Spectrum(HZ[order], noisy(TWO_ARCS[order]))).verdict.level == "good"
+
+
+@pytest.mark.parametrize("settings", [Settings(), *METHODS])
+@pytest.mark.parametrize(
+    "z",
+    [10 + arc(100, 1e-3, 0.8) * (1 + 0.3 * ELAPSED), TWO_ARCS * np.exp(-0.3j * np.log(np.maximum(HZ / 2e4, 1)) ** 2)],
+)
+def test_the_limit_that_a_remedy_gives_mends_the_result(z, settings):
+    spectrum = measured(z)
+    remedies = " ".join(reason.remedy for reason in invert(spectrum, settings).verdict.reasons)
+    limits = {name: float(value) for name, value in re.findall(r"(f_m..)=([\d.]*\d)", remedies)}
+    assert len(limits) == 1
+    assert invert(spectrum, Settings(**limits)).verdict.level == "good"

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from scipy.optimize import lsq_linear
+from scipy.optimize import lsq_linear, nnls
 
-from drtlab.core._kernels.linalg import bounded_step, inverse_root, products
+from drtlab.core._kernels.linalg import bounded_step, inverse_root, nonnegative_solution, products
 from drtlab.core._kernels.smoothing import coarsen, local_mean, local_median
 
 
@@ -38,3 +38,11 @@ def test_coarsening_keeps_the_area_of_a_spike():
 
 def test_the_local_median_passes_over_a_spike():
     assert local_median(np.array([1.0, 2, 99, 4, 5, 6]), 1).tolist() == [2, 2, 4, 5, 5, 5]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_nonnegative_solution_is_scipys(seed):
+    rng = np.random.default_rng(seed)
+    matrix, data = rng.standard_normal((40, 25)), 10 * rng.standard_normal(40)
+    found = nonnegative_solution(matrix.T @ matrix, matrix.T @ data)
+    np.testing.assert_allclose(found, nnls(matrix, data)[0], atol=1e-3)

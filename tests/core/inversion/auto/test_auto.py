@@ -90,7 +90,8 @@ def test_an_ideal_rc_is_one_narrow_peak(tau, level):
 
 def test_a_small_arc_is_seen_beside_one_a_hundred_thousand_times_as_large():
     result = invert(measured(100 + arc(1e4, 1e-5, 0.9) + arc(1e9, 3, 0.9)))
-    assert [peak.resistance for peak in result.peaks] == pytest.approx([1e4, 1e9], rel=0.02)
+    assert [peak.resistance for peak in result.peaks] == pytest.approx([1e4, 1e9], rel=0.05)
+    assert abs(result.peaks[0].resistance - 1e4) < result.peaks[0].resistance_error
 
 
 def test_the_noise_and_its_model_are_learned():

@@ -10,16 +10,21 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.findings import NoiseModel
-from ..._base.records import ComplexVector, Matrix, Vector
-from ..._base.sample import Sample
-from ..._kernels.compiled import compiled
-from ..._kernels.linalg import combine, dot, inverse_root, products, times
-from ..._kernels.smoothing import local_mean, local_median
-from ..._models.terms import R0, TERMS, scaled_rows
-from ..._models.voigt import responses, stacked, unstacked
-from .tuning import NOISE_FLOOR, NOISE_PROFILE_GAIN, OUTLIER, SUSPECT
+from .._base.findings import NoiseModel
+from .._base.records import ComplexVector, Matrix, Vector
+from .._base.sample import Sample
+from .._kernels.compiled import compiled
+from .._kernels.linalg import combine, dot, inverse_root, products, times
+from .._kernels.smoothing import local_mean, local_median
+from .._models.terms import R0, TERMS, scaled_rows
+from .._models.voigt import responses, stacked, unstacked
 
+# No instrument is better than this share of |Z|, and the quadrature is no more exact.
+_FLOOR = 3e-5
+# Limits on |residual|²/σ², which is χ² with two degrees of freedom: exceeded once in 90 and once in 270,000 points.
+_SUSPECT, _OUTLIER = 9.0, 25.0
+# The fall in deviance for which the noise may vary along the frequency.
+_PROFILE_GAIN = 6.0
 _STEP = 0.5
 _MARGIN = 1.5
 _MOST_ELEMENTS = 100
@@ -37,6 +42,10 @@ class Noise:
     sigma: Vector
     outlier: NDArray[np.bool_]
     pilot: ComplexVector
+
+    def typical(self, sample: Sample) -> Vector:
+        """σ under the plain model, in which no stretch has been excused for being noisier."""
+        return self.level * (sample.modulus if self.model == "modulus" else np.ones(len(sample.omega)))
 
 
 @compiled
@@ -100,7 +109,7 @@ class _Pilot:
 def learn_noise(sample: Sample, weighting: NoiseModel | None) -> Noise:
     pilot = _Pilot(sample)
     m = len(sample.omega)
-    floor = (NOISE_FLOOR * pilot.size) ** 2
+    floor = (_FLOOR * pilot.size) ** 2
     shapes: dict[NoiseModel, Vector] = {"modulus": pilot.size**2, "constant": np.ones(m)}
     if weighting:
         shapes = {weighting: shapes[weighting]}
@@ -110,15 +119,15 @@ def learn_noise(sample: Sample, weighting: NoiseModel | None) -> Noise:
         squares = pilot.squares(variance, robust_weights) + 0.1 * floor
         model = min(shapes, key=lambda name: _robust_deviance(squares, shapes[name]))
         before, variance = variance, np.maximum(_robust_variance(squares, shapes[model]), floor)
-        weights_before, robust_weights = robust_weights, np.minimum(SUSPECT * variance / squares, 1) ** 2
+        weights_before, robust_weights = robust_weights, np.minimum(_SUSPECT * variance / squares, 1) ** 2
         if np.abs(np.log(variance / before)).max() < 1 and np.abs(robust_weights - weights_before).max() < 0.4:
             break
     # A point must also stand out from its neighbours: a whole stretch that is off is noisy, or badly fitted.
     ratio = squares / variance
-    outlier = ratio > OUTLIER * np.maximum(local_median(ratio, 4 + min(m // 40, 16)) / (2 * _MEDIAN_CHI2), 1)
+    outlier = ratio > _OUTLIER * np.maximum(local_median(ratio, 4 + min(m // 40, 16)) / (2 * _MEDIAN_CHI2), 1)
     kept = np.where(outlier, 0.0, 1.0)
     if (robust_weights[~outlier] < 0.2).any() or (weights_before[outlier] > 0.05).any():
-        squares = pilot.squares(np.maximum(variance, local_median(ratio, 2) * variance / SUSPECT), kept) + 0.1 * floor
+        squares = pilot.squares(np.maximum(variance, local_median(ratio, 2) * variance / _SUSPECT), kept) + 0.1 * floor
     relative = kept * squares / shapes[model] / 2
     level = float(relative.sum() / kept.sum())
     profile = _profile(relative / level, kept) if weighting is None else 1.0
@@ -145,4 +154,4 @@ def _profile(relative: Vector, kept: Vector) -> Vector | float:
     total, count = (reach + 1) * local_mean(relative, reach), (reach + 1) * local_mean(kept, reach)
     predicted = (np.maximum(total - relative, 0) + prior_count) / (np.maximum(count - kept, 0) + prior_count)
     gain = 2 * np.sum(relative - kept * np.log(predicted) - relative / predicted)
-    return (np.maximum(total, 0) + prior_count) / (count + prior_count) if gain > NOISE_PROFILE_GAIN else 1.0
+    return (np.maximum(total, 0) + prior_count) / (count + prior_count) if gain > _PROFILE_GAIN else 1.0
