@@ -40,6 +40,7 @@ class ExportOptions(Options):
     figure: FigureName | None = Field(None, description="For png, svg, pdf and zip: by default the overview.")
     index: int | None = Field(None, ge=0, le=10**9, description="Export only this item of the job, counted from 0.")
     axis: Axis = Field("tau", description="Plot the DRT against τ, or against the frequency 1/(2πτ).")
+    tail: bool = Field(False, description="Plot γ with its diffusion or blocking tail, which is else left out.")
     along: str | None = Field(
         None,
         min_length=1,

@@ -28,11 +28,12 @@ def save(
     figure: FigureName | None = None,
     axis: Axis = "tau",
     along: str | None = None,
+    tail: bool = False,
 ) -> None:
     """Write one result, or several of one type, as the suffix of `path` says: csv, xlsx, json, png, svg, pdf or zip.
 
     `table` and `figure` choose what to write in place of the usual. `axis` is that of the DRT, and `along` names the
-    entry of the spectra's metadata against which a series is plotted.
+    entry of the spectra's metadata against which a series is plotted. `tail` puts a tail back into plots of γ.
     """
     target = Path(path)
     suffix = target.suffix.lower().removeprefix(".")
@@ -40,7 +41,7 @@ def save(
         remedy = f"End it in one of: .{', .'.join(get_args(Format))}."
         raise InputError(f"The name {target.name!r} does not tell the format.", field="path", remedy=remedy)
     try:
-        given = {"format": suffix, "table": table, "figure": figure, "axis": axis, "along": along}
+        given = {"format": suffix, "table": table, "figure": figure, "axis": axis, "along": along, "tail": tail}
         options = ExportOptions.model_validate(given)
     except ValidationError as error:
         raise as_input_error(error) from None

@@ -35,10 +35,11 @@ class SeriesImpedance:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SeriesSpectrum:
-    """Item `index` of `job`. One that failed has its `error` and no numbers, and one of a fit has no `verdict`.
+    """Item `index` of `job`. One that failed has its `error` and no numbers. Fits of the first release lack `verdict`.
 
     `metadata` joins the file's and the caller's. `position` is its entry `along` if that is a quantity, and else the
-    spectrum's number. `gamma` is on the series' `tau`, and null past the spectrum's own grid. At most 30 spectra,
+    spectrum's number. `gamma` is on the series' `tau`, and null past the spectrum's own grid, and `gamma_tail` is
+    the tail's share of it. At most 30 spectra,
     evenly spread, have `impedance`. `reason` is the gravest behind a verdict that is not good.
     """
 
@@ -56,6 +57,7 @@ class SeriesSpectrum:
     peak_count: int | None = None
     window: tuple[float, float] | None = None
     gamma: Vector | None = None
+    gamma_tail: Vector | None = None
     impedance: SeriesImpedance | None = None
 
 
@@ -85,6 +87,9 @@ def series_of(joined: Joined, along: str | None) -> Series:
             gamma = np.interp(np.log(tau), np.log(item["tau"]), item["gamma"], np.nan, np.nan)
             numbers = {name: item[name] for name in ("verdict", "reason", "unit", "r0", "r_pol", "misfit", "window")}
             numbers |= {"peak_count": len(item["peaks"]), "gamma": _rounded(gamma)}
+            if "gamma_tail" in item:
+                tail = np.interp(np.log(tau), np.log(item["tau"]), item["gamma_tail"], 0, 0)
+                numbers["gamma_tail"] = _rounded(tail)
         if item["index"] in overlaid:
             numbers["impedance"] = _impedance(*joined.read(item["job"], item["index_in_job"]))
         about = {"job": item["job"], "index": item["index_in_job"], "error": item["error"], "position": position}
@@ -99,7 +104,9 @@ def _slim(item: Document) -> Document:
     slim = {name: item[name] for name in kept if name in item}
     if succeeded(item):
         slim |= {name: np.array(item[name], dtype=float) for name in ("tau", "gamma")}
-        verdict = item.get("verdict", {})
+        if item.get("tail"):
+            slim["gamma_tail"] = np.array(item["tail"]["gamma"], dtype=float)
+        verdict = item.get("verdict") or {}
         grave = (each for each in verdict.get("reasons", ()) if each["level"] == verdict["level"] != "good")
         slim |= {"peaks": peaks(item), "verdict": verdict.get("level")}
         slim["reason"] = next((from_document(Reason, each) for each in grave), None)

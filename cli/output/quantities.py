@@ -1,28 +1,8 @@
 """Numbers as people read them."""
 
-import math
 from collections.abc import Sequence
 
-from drtlab.reports._units import quantity, scale_for
-
-
-def with_error(value: float, error: float | None, unit: str) -> str:
-    """As in 12.3 ± 0.4 mΩ: the digits that the standard deviation leaves meaning to."""
-    if not error or not math.isfinite(error):
-        return _alone(value, unit)
-    if error > 10 * abs(value):
-        return f"{_alone(value, unit)} ± {_alone(error, unit)}"
-    scale = scale_for(value, unit)
-    value, error = value / scale.factor, error / scale.factor
-    if not 1e-3 <= abs(value) < 1e5:
-        return f"{value:.3g} ± {error:.1g} {scale.unit}".rstrip()
-    # An error that starts with 1 or 2 keeps a second digit.
-    decimals = min(max(-math.floor(math.log10(error / 3)), 0), 6)
-    return f"{value:.{decimals}f} ± {error:.{decimals}f} {scale.unit}".replace("-", "−").rstrip()
-
-
-def _alone(value: float, unit: str) -> str:
-    return quantity(value, unit) if unit else f"{value:.3g}"
+from drtlab.reports._units import quantity
 
 
 def percent(fraction: float) -> str:

@@ -1,12 +1,12 @@
 """Inversions and fits in words: one in full, or many at a line each."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from drtlab.core._fitting.result import FitResult, FittedProcess
 from drtlab.core._inversion.result import Peak, Result
-from drtlab.reports._units import derived_units, quantity
+from drtlab.reports._units import derived_units, quantity, with_error
 
-from .quantities import counted, describe_points, percent, with_error
+from .quantities import counted, describe_points, percent
 from .terminal import Piece, Styled, say, say_table, say_wrapped
 
 LEVEL_STYLES = {"good": "bold green", "caution": "bold yellow", "poor": "bold red", "failed": "bold red"}
@@ -15,17 +15,17 @@ ROW_HEADER = ("Verdict", ">R0", ">R_pol", ">Peaks", ">Misfit", "Remarks")
 
 def say_in_full(title: str, result: Result | FitResult) -> None:
     say(Styled(title, "bold"), ": ", _verdict(result))
-    if isinstance(result, Result):
+    if result.verdict:
         say_wrapped(result.verdict.summary)
-        told = [reason for reason in result.verdict.reasons if reason.level != "good"]
-        for reason in told:
+        for reason in (reason for reason in result.verdict.reasons if reason.level != "good"):
             words = reason.remedy if reason.message in result.verdict.summary else f"{reason.message} {reason.remedy}"
             say_wrapped(words, "  - ")
-        _say_peaks(result.peaks, result.unit)
     else:
-        for warning in result.warnings:
-            if warning not in result.notes:
-                say_wrapped(warning, "  - ")
+        for warning in (warning for warning in result.warnings if warning not in result.notes):
+            say_wrapped(warning, "  - ")
+    if isinstance(result, Result):
+        _say_peaks(result)
+    else:
         _say_processes(result.processes, result.unit)
     say()
     for name, text in _facts(result):
@@ -35,22 +35,15 @@ def say_in_full(title: str, result: Result | FitResult) -> None:
 
 
 def as_row(result: Result | FitResult) -> list[Piece]:
-    if isinstance(result, Result):
-        count = len(result.peaks)
-        remarks = [reason.code for reason in result.verdict.reasons if reason.level != "good"]
-    else:
-        count = len(result.processes)
-        remarks = ["at a bound"] if any(process.at_bound for process in result.processes) else []
+    count = len(result.peaks if isinstance(result, Result) else result.processes)
+    remarks = [reason.code for reason in result.verdict.reasons if reason.level != "good"] if result.verdict else []
     sizes = [quantity(value, result.unit) for value in (result.r0, result.r_pol)]
     return [_verdict(result), *sizes, str(count), percent(result.misfit), ", ".join(dict.fromkeys(remarks))]
 
 
 def _verdict(result: Result | FitResult) -> Styled:
-    if isinstance(result, Result):
-        return Styled(result.verdict.level, LEVEL_STYLES[result.verdict.level])
-    return (
-        Styled("converged", LEVEL_STYLES["good"]) if result.converged else Styled("unconverged", LEVEL_STYLES["poor"])
-    )
+    level = result.verdict.level if result.verdict else "no verdict"
+    return Styled(level, LEVEL_STYLES.get(level, "bold"))
 
 
 def _cells(peak: Peak | FittedProcess, unit: str) -> list[str]:
@@ -62,14 +55,20 @@ def _cells(peak: Peak | FittedProcess, unit: str) -> list[str]:
     ]
 
 
-def _say_peaks(peaks: Sequence[Peak], unit: str) -> None:
+def _say_peaks(result: Result) -> None:
+    peaks, unit = result.peaks, result.unit
     say()
     if not peaks:
         say("  No peak was found.")
         return
     rows = [[f"{number}{'*' if peak.at_edge else ''}", *_cells(peak, unit)] for number, peak in enumerate(peaks, 1)]
+    if result.tail:
+        resistance = with_error(result.tail.resistance, result.tail.resistance_error, unit)
+        rows.append(["Tail", f"from {quantity(result.tail.tau_min, 's')}", "", resistance, ""])
+    if result.remainder and abs(result.remainder) > 1e-3 * abs(result.r_pol):
+        rows.append(["Remainder", "", "", quantity(result.remainder, unit), ""])
     say_table(("Peak", ">τ", ">Frequency", ">Resistance", ">Capacitance"), rows, indent="  ")
-    edge = " * lies at the edge of the measured range, where the data does not settle its size."
+    edge = " * lies at the edge of the measured range, so its size cannot be determined."
     say_wrapped("± is one standard deviation." + (edge if any(peak.at_edge for peak in peaks) else ""))
 
 
@@ -107,12 +106,27 @@ def _facts(result: Result | FitResult) -> list[tuple[str, str]]:
     points = describe_points(result.frequency.tolist())
     if result.excluded:
         points += f"; {len(result.excluded)} left out"
+    if result.outliers:
+        points += f"; {counted(len(result.outliers), 'outlier')}"
     if isinstance(result, FitResult):
         return [*facts, ("Misfit", quality), ("Data", points), ("Model", result.settings.model)]
     quality += f"; Kramers–Kronig test {'passed' if result.kramers_kronig.passed else 'failed'}"
-    if result.outliers:
-        points += f"; {counted(len(result.outliers), 'outlier')}"
     method, choice = result.settings.method, result.lambda_choice
     if method != "auto":
         method += f", order {result.settings.order}, λ = {choice.chosen:.3g} ({choice.rule})"
-    return [*facts, ("Misfit", quality), ("Data", points), ("Method", method)]
+    return [*facts, *_leads_and_tail(result), ("Misfit", quality), ("Data", points), ("Method", method)]
+
+
+def _leads_and_tail(result: Result) -> Iterator[tuple[str, str]]:
+    for lead in (lead for lead in result.leads if lead.resistance > 0):
+        inductance = with_error(lead.inductance, lead.inductance_error, derived_units(result.unit)["L"])
+        yield (
+            "Leads",
+            f"{inductance} in parallel with {with_error(lead.resistance, lead.resistance_error, result.unit)}",
+        )
+    if tail := result.tail:
+        coefficient = with_error(tail.coefficient, tail.coefficient_error, f"{result.unit}·s^-n")
+        words = (
+            f"{tail.kind.replace('-', ' ')}: {coefficient}, n = {with_error(tail.exponent, tail.exponent_error, '')}"
+        )
+        yield "Tail", words + (f", τ = {with_error(tail.tau, tail.tau_error, 's')}" if tail.tau else "")

@@ -10,10 +10,10 @@ from drtlab.core._base.records import Vector
 from drtlab.core._inversion.result import Result
 
 from .._options import Axis
-from .._points import Fitted, is_measured
+from .._points import Fitted, as_plotted, is_measured, plotted_range
 from .._units import scale_for
 from .panels import legend_above, log_axis, with_unit, zero_line
-from .style import BLUE, SHADE
+from .style import BLUE, GREY, SHADE
 
 
 def drt_axis(panel: Axes, axis: Axis) -> None:
@@ -56,20 +56,25 @@ def shade_unmeasured(panel: Axes, window: Vector) -> None:
         panel.axvspan(*span, color=SHADE, linewidth=0, zorder=0, label=None if place else "Not measured")
 
 
-def draw_drt(panel: Axes, result: Fitted, axis: Axis) -> None:
+def draw_drt(panel: Axes, result: Fitted, axis: Axis, tail: bool) -> None:
+    whole, result = result, as_plotted(result, tail)
     limits = gamma_limits(result)
     scale = scale_for(limits, result.unit)
     low, high = (limit / scale.factor for limit in limits)
     below, above = (edge / scale.factor for edge in _band(result))
     x = on_axis(result.tau, axis)
-    panel.plot(x, result.gamma / scale.factor, color=BLUE, label="γ")
+    panel.plot(x, result.gamma / scale.factor, color=BLUE, label="γ" if result is whole else "γ without tail")
+    if result is not whole:
+        panel.plot(x, whole.gamma / scale.factor, color=GREY, linewidth=0.6, linestyle="dashed", label="With tail")
     if isinstance(result, Result):
         panel.fill_between(x, below, above, color=BLUE, alpha=0.22, linewidth=0, label="95 % band")
     zero_line(panel)
     drt_axis(panel, axis)
     room = 0.12 * (high - low)
     bottom = low - (room if any(resistance < 0 for _, _, resistance in named_peaks(result)) else room / 6)
-    panel.set(xlim=(x.min(), x.max()), ylim=(bottom, high + room), ylabel=with_unit("γ", scale))
+    panel.set(
+        xlim=sorted(on_axis(plotted_range(result), axis)), ylim=(bottom, high + room), ylabel=with_unit("γ", scale)
+    )
     shade_unmeasured(panel, on_axis(result.window, axis))
     _label_peaks(panel, result, axis, np.clip(below, low, high), np.clip(above, low, high))
     legend_above(panel)

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from drtlab.core._base.records import ComplexVector, Vector
 
-from .._points import Fitted, fitted_in_order, point_roles
+from .._points import Fitted, fit_line, fitted_in_order, point_roles
 from .._units import Scale, scale_for
 from .panels import Style, legend_above, log_axis, with_unit, zero_line
 from .style import BLACK, BLUE, GREY, VERMILION
@@ -110,5 +110,5 @@ def _data_and_fit(panel: Axes, result: Fitted, data: tuple[Vector, Vector], fit:
     for role, style in _ROLE_STYLES.items():
         if (chosen := roles == role).any():
             panel.plot(data[0][chosen], data[1][chosen], linestyle="none", **style)
-    order = fitted_in_order(result)
+    order = fit_line(result)
     panel.plot(fit[0][order], fit[1][order], color=BLACK, linewidth=0.8, label="Fit")

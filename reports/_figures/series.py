@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from drtlab.core._base.records import ComplexVector, Matrix, Vector
 
 from .._batch import Batch
-from .._points import Fitted, fitted_in_order
+from .._points import Fitted, as_plotted, fit_line, fitted_in_order, plotted_range
 from .._positions import positions_of, tracks_of
 from .._series import Track
 from .._units import Scale, quantity, scale_for
@@ -111,13 +111,14 @@ class _Series:
             panel.plot(on_axis(result.tau, self.axis), result.gamma / scale.factor, color=colour, linewidth=0.9)
         drt_axis(panel, self.axis)
         low, high = limits.min() / scale.factor, limits.max() / scale.factor
-        panel.set(xlim=panel.dataLim.intervalx, ylim=(low - 0.02 * (high - low), 1.03 * high))
-        panel.set_ylabel(with_unit("γ", scale))
+        reach = on_axis([plotted_range(result) for result, _ in self._curves], self.axis)
+        panel.set(xlim=(reach.min(), reach.max()), ylim=(low - 0.02 * (high - low), 1.03 * high))
+        panel.set_ylabel(with_unit(self._gamma_name, scale))
         windows = np.array([result.window for result, _ in self._curves])
         shade_unmeasured(panel, on_axis([windows.min(), windows.max()], self.axis))
 
     def draw_nyquist(self, panel: Axes) -> None:
-        scale = self._scale([np.abs(result.fitted[fitted_in_order(result)]).max() for result, _ in self._curves])
+        scale = self._scale([np.abs(result.fitted[fit_line(result)]).max() for result, _ in self._curves])
         self._draw_spectra(panel, lambda _, z: (z.real / scale.factor, -z.imag / scale.factor))
         nyquist_axes(panel, scale)
 
@@ -145,7 +146,7 @@ class _Series:
         drt_axis(panel, self.axis)
         names = {row + 1.0: self.positions.names[place] for place, row in row_of.items()}
         self.positions.mark(panel.yaxis, names if self.positions.is_quantity else None)
-        panel.figure.colorbar(mesh, ax=panel, label=with_unit("γ", scale))
+        panel.figure.colorbar(mesh, ax=panel, label=with_unit(self._gamma_name, scale))
 
     def _scale(self, values: ArrayLike) -> Scale:
         scales = [scale_for(values, unit) for unit in self.batch.units]
@@ -157,7 +158,12 @@ class _Series:
         wanted = set(places.tolist())
         for place, item in enumerate(self.batch.items()):
             if place in wanted and (result := self.batch.read(item)) is not None:
-                yield place, result
+                yield place, as_plotted(result, self.batch.options.tail)
+
+    @cached_property
+    def _gamma_name(self) -> str:
+        hidden = not self.batch.options.tail and any(item.get("tail") for item in self.batch.items())
+        return "γ without tail" if hidden else "γ"
 
     @cached_property
     def _overlaid(self) -> NDArray[np.intp]:
@@ -182,7 +188,8 @@ class _Series:
             order = fitted_in_order(result)
             hz = result.frequency[order]
             panel.plot(*view(hz, result.impedance[order]), "o", color=colour, markersize=1.8, markeredgewidth=0)
-            panel.plot(*view(hz, result.fitted[order]), color=colour, linewidth=0.6)
+            line = fit_line(result)
+            panel.plot(*view(result.frequency[line], result.fitted[line]), color=colour, linewidth=0.6)
 
     def _draw_key(self, *panels: Axes) -> None:
         """Which colour is which spectrum."""

@@ -1,6 +1,6 @@
 """The figures of inversions and of parametric fits."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from matplotlib.axes import Axes
@@ -9,9 +9,8 @@ from matplotlib.figure import Figure
 from drtlab.core._inversion.result import Result
 
 from .._batch import Batch
-from .._options import Axis
 from .._points import Fitted
-from .._units import derived_units, quantity
+from .._units import derived_units, quantity, with_error
 from .diagnostics import diagnostic_figures
 from .drt_panel import draw_drt, named_peaks
 from .impedance_panels import BODE_HEIGHT, draw_bode, draw_nyquist, draw_residuals
@@ -25,10 +24,11 @@ _MOST_PEAKS_LISTED = 8
 def spectrum_figures(batch: Batch[Fitted]) -> Figures:
     if not batch.is_single:
         return series_figures(batch)
-    result, axis = batch.first, batch.options.axis
+    result = batch.first
+    drt = partial(draw_drt, result=result, axis=batch.options.axis, tail=batch.options.tail)
     return {
-        "overview": partial(_overview, result, axis),
-        "drt": alone(partial(draw_drt, result=result, axis=axis)),
+        "overview": partial(_overview, result, drt),
+        "drt": alone(drt),
         "nyquist": alone(partial(draw_nyquist, result=result)),
         "bode": partial(_bode, result),
         "residuals": alone(partial(draw_residuals, result=result), 2.0),
@@ -45,13 +45,13 @@ def _bode(result: Fitted) -> Figure:
     return figure
 
 
-def _overview(result: Fitted, axis: Axis) -> Figure:
+def _overview(result: Fitted, draw: Callable[[Axes], None]) -> Figure:
     """The DRT with its numbers beside it, above the data, the fit and what is left over."""
     figure = new_figure(DOUBLE_COLUMN, 6.6)
     top, bottom = split(figure, 2.5, 4.1)
     drt, facts = top.subplots(ncols=2, width_ratios=(2.3, 1))
     panels = bottom.subplot_mosaic("NM;NP;RR")
-    draw_drt(drt, result, axis)
+    draw(drt)
     _draw_facts(facts, list(_facts(result)))
     draw_nyquist(panels["N"], result)
     draw_bode(panels["M"], panels["P"], result)
@@ -63,17 +63,22 @@ def _overview(result: Fitted, axis: Axis) -> Figure:
 
 def _facts(result: Fitted) -> Iterator[tuple[str, str]]:
     units = {name: literal(unit, 12) for name, unit in derived_units(result.unit).items()}
-    if isinstance(result, Result):
+    if result.verdict:
         yield "Verdict", result.verdict.level
-    else:
+    if not isinstance(result, Result):
         yield "Model", result.settings.model + ("" if result.converged else ", not converged")
     yield "Misfit", quantity(100 * result.misfit, "%")
-    yield "$R_0$", quantity(result.r0, units["R"])
-    yield "$R_{pol}$", quantity(result.r_pol, units["R"])
+    yield "$R_0$", with_error(result.r0, result.r0_error, units["R"])
+    yield "$R_{pol}$", with_error(result.r_pol, result.r_pol_error, units["R"])
     if result.inductance:
         yield "L", quantity(result.inductance, units["L"])
     if result.capacitance is not None:
         yield "C", quantity(result.capacitance, units["C"])
+    if isinstance(result, Result):
+        for lead in (lead for lead in result.leads if lead.resistance > 0):
+            yield "Leads", f"{quantity(lead.inductance, units['L'])} || {quantity(lead.resistance, units['R'])}"
+        if result.tail:
+            yield "Tail", f"{result.tail.kind.replace('-', ' ')}, n = {result.tail.exponent:.2f}"
     yield "", ""
     peaks = list(named_peaks(result))
     for name, tau, resistance in peaks[:_MOST_PEAKS_LISTED]:

@@ -17,12 +17,31 @@ from .table import Cell, Cells, Columns, Row, Table, long_table, per_unit, summa
 _QUALITY: Cells[Fitted] = {
     "Points": lambda r: len(r.frequency),
     "Excluded": lambda r: len(r.excluded),
-    "Lowest frequency used (Hz)": lambda r: float(np.delete(r.frequency, r.excluded).min()),
-    "Highest frequency used (Hz)": lambda r: float(np.delete(r.frequency, r.excluded).max()),
+    "Lowest frequency used (Hz)": lambda r: float(r.frequency[point_roles(r) == "used"].min()),
+    "Highest frequency used (Hz)": lambda r: float(r.frequency[point_roles(r) == "used"].max()),
     "Misfit (%)": lambda r: 100 * r.misfit,
     "Noise (% of |Z|)": lambda r: 100 * r.noise if r.noise_model == "modulus" else None,
     "Noise ({R})": lambda r: r.noise if r.noise_model == "constant" else None,
 }
+
+
+def _remedies(result: Fitted) -> Cell:
+    return (result.verdict and " ".join(each.remedy for each in result.verdict.reasons if each.level != "good")) or None
+
+
+def _of_part(part: Callable[[Result], object], name: str, *quantities: tuple[str, str]) -> Cells[Result]:
+    """For each (field, header) of a part that a result may lack, a column of values and one of their errors."""
+
+    def cell(field: str) -> Callable[[Result], Cell]:
+        return lambda result: getattr(part(result), field, None)
+
+    return {
+        f"{name} {header.format(word, R='{R}', L='{L}')}": cell(field + suffix)
+        for field, header in quantities
+        for word, suffix in (("", ""), (" error", "_error"))
+    }
+
+
 _INVERSION_SUMMARY: Cells[Result] = {
     "Verdict": lambda r: r.verdict.level,
     "R0 ({R})": lambda r: r.r0,
@@ -40,7 +59,26 @@ _INVERSION_SUMMARY: Cells[Result] = {
     "λ": lambda r: r.lambda_choice.chosen,
     "Finding": lambda r: r.verdict.summary,
     "Warnings": lambda r: " ".join(r.warnings) or None,
-    "What to try": lambda r: " ".join(reason.remedy for reason in r.verdict.reasons if reason.level != "good") or None,
+    "What to try": _remedies,
+    "R0 error ({R})": lambda r: r.r0_error,
+    "R_pol error ({R})": lambda r: r.r_pol_error,
+    "Remainder ({R})": lambda r: r.remainder,
+    "Tail": lambda r: r.tail.kind if r.tail else None,
+    **_of_part(
+        lambda r: r.tail,
+        "Tail",
+        ("resistance", "resistance{} ({R})"),
+        ("coefficient", "coefficient{} ({R}·s^-n)"),
+        ("exponent", "exponent n{}"),
+        ("tau", "τ{} (s)"),
+    ),
+    **_of_part(
+        lambda r: next((lead for lead in r.leads if lead.resistance > 0), None),
+        "Leads",
+        ("resistance", "resistance{} ({R})"),
+        ("inductance", "inductance{} ({L})"),
+        ("exponent", "exponent{}"),
+    ),
 }
 _FIT_SUMMARY: Cells[FitResult] = {
     "Converged": lambda r: r.converged,
@@ -56,6 +94,9 @@ _FIT_SUMMARY: Cells[FitResult] = {
     "C error ({C})": lambda r: r.capacitance_error,
     **_QUALITY,
     "Warnings": lambda r: " ".join(r.warnings) or None,
+    "Verdict": lambda r: r.verdict.level if r.verdict else None,
+    "Outliers": lambda r: len(r.outliers),
+    "What to try": _remedies,
 }
 
 
@@ -83,6 +124,8 @@ _PEAKS: Columns[Result] = {
     **_with_errors("peaks", *_OF_A_PROCESS, ("width", "Width", "decades")),
     "Height ({R})": _each("peaks", "height"),
     "At edge": _each("peaks", "at_edge"),
+    "From τ (s)": _each("peaks", "tau_min"),
+    "To τ (s)": _each("peaks", "tau_max"),
 }
 _PROCESSES: Columns[FitResult] = {
     "Process": lambda r: range(1, len(r.processes) + 1),
@@ -100,6 +143,7 @@ _BAND: Columns[Result] = {
     "γ low ({R})": lambda r: r.gamma_low.tolist(),
     "γ high ({R})": lambda r: r.gamma_high.tolist(),
 }
+_TAIL: Columns[Result] = {"γ of tail ({R})": lambda r: r.tail.gamma.tolist() if r.tail else repeat(None)}
 _MEASURED: Columns[Fitted] = {"Measured": lambda r: is_measured(r).tolist()}
 
 # drtlab.formats knows this table by its headers.
@@ -131,7 +175,7 @@ def inversion_tables(batch: Batch[Result]) -> dict[str, Table]:
     return {
         "summary": Table("Summary", partial(summary_table, batch, _INVERSION_SUMMARY)),
         "peaks": Table("Peaks", partial(long_table, batch, _PEAKS)),
-        "drt": Table("DRT", partial(long_table, batch, {**_DRT, **_BAND, **_MEASURED})),
+        "drt": Table("DRT", partial(long_table, batch, {**_DRT, **_BAND, **_MEASURED, **_TAIL})),
         "fit": Table("Fit", partial(long_table, batch, _FIT)),
         "lambda": Table("Lambda", partial(long_table, batch, _LAMBDA), extra=True),
         **_series_tables(batch),

@@ -6,6 +6,8 @@ const LABELS = {
   f_min: "Lowest frequency (Hz)",
   f_max: "Highest frequency (Hz)",
   exclude: "Points to leave out",
+  automatic: "Automatic leads, tails and ends",
+  find_loops: "Find inductive loops",
   fit_r0: "Series resistance",
   fit_inductance: "Series inductance",
   fit_capacitance: "Series capacitance",

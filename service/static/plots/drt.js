@@ -4,7 +4,7 @@ import { quantity, scaleFor, withError } from "../app/format.js";
 import { segments } from "../app/widgets.js";
 import { extent } from "../charts/axes.js";
 import { chart } from "../charts/chart.js";
-import { BLUE } from "../charts/colors.js";
+import { BLUE, GREY } from "../charts/colors.js";
 import { band, curve, labels, rule, shadeOutside } from "../charts/marks.js";
 
 const REMEMBERED = "drtlab.axis";
@@ -26,6 +26,34 @@ export function axisChooser(onchange) {
       onchange();
     },
   );
+}
+
+let isTailShown = false;
+export const showsTail = () => isTailShown;
+
+export function tailChooser(onchange) {
+  return segments(
+    "Tail",
+    [
+      [false, "Without tail"],
+      [true, "With tail"],
+    ],
+    isTailShown,
+    (chosen) => {
+      isTailShown = chosen;
+      onchange();
+    },
+  );
+}
+
+/** Unless the tail is wanted, γ and its band are those of the peaks alone. `whole` is then γ as it was. */
+export function asPlotted(result, tail = result.tail?.gamma) {
+  if (!tail || isTailShown) return result;
+  const whole = result.gamma;
+  const gamma = whole.map((value, at) => (value == null ? null : value - tail[at]));
+  const share = (at) => Math.min(Math.max(gamma[at] / whole[at] || 0, 0), 1);
+  const scaled = (values) => values?.map((value, at) => value * share(at));
+  return { ...result, whole, gamma, gamma_low: scaled(result.gamma_low), gamma_high: scaled(result.gamma_high) };
 }
 
 export const onAxis = (taus) => (chosenAxis() === "tau" ? taus : taus.map(hertz));
@@ -78,7 +106,9 @@ function logRange(result) {
 }
 
 export function drtChart(result, isLog) {
-  const { tau, gamma, gamma_low: low, gamma_high: high, unit } = result;
+  const { tau, gamma, whole, gamma_low: low, gamma_high: high, unit } = result;
+  // The grid may reach far before the window, for the sake of a flank that is too low to see.
+  const first = result.settings.tau_min || !result.peaks ? tau[0] : Math.max(tau[0], result.window[0] / 4.5);
   const scale = unitFor(gammaLimits(result), unit);
   const [least, most] = scale.of(gammaLimits(result));
   const peaks = namedPeaks(result);
@@ -109,13 +139,14 @@ export function drtChart(result, isLog) {
     label: "The distribution of relaxation times",
     height: 340,
     byX: true,
-    x: drtAxis(tau),
+    x: drtAxis([first, tau.at(-1)]),
     y: { label: `γ (${scale.unit})`, log: isLog, range },
     layers: [
       shadeOutside(onAxis(result.window), "Not measured"),
       rule({ y: 0 }),
       low && band({ x, low: plotted(low), high: plotted(high), color: `${BLUE}38`, name: "95 % band" }),
-      curve({ x, y: plotted(gamma), color: BLUE, width: 2, name: "γ", tip }),
+      whole && curve({ x, y: plotted(whole), color: GREY, width: 1, name: "With tail" }),
+      curve({ x, y: plotted(gamma), color: BLUE, width: 2, name: whole ? "γ without tail" : "γ", tip }),
       labels(peaks.map(label)),
     ].filter(Boolean),
   });

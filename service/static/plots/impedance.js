@@ -45,13 +45,15 @@ function some(result, places, x, y, describe) {
 
 function dataAndFit(result, data, fit, describe, onPick) {
   const { fitted, used, outliers, excluded } = roles(result);
+  // The fit says nothing of an end that was left out.
+  const line = fitted.slice(fitted.indexOf(used[0]), fitted.indexOf(used.at(-1)) + 1);
   const size = used.length > 150 ? 2 : 3;
   const points = (places, style) =>
     places.length &&
     dots({ ...some(result, places, ...data, describe), size, pick: onPick && ((i) => onPick(places[i])), ...style });
   return [
     points(used, { name: "Data", color: BLUE, hollow: true }),
-    curve({ ...some(result, fitted, ...fit), name: "Fit", color: INK, width: 1.2 }),
+    curve({ ...some(result, line, ...fit), name: "Fit", color: INK, width: 1.2 }),
     points(outliers, { name: "Outlier", color: VERMILION, shape: "cross", size: 3.5 }),
     points(excluded, { name: "Left out", color: GREY, shape: "square", hollow: true }),
   ].filter(Boolean);

@@ -8,7 +8,7 @@ import { chart } from "../charts/chart.js";
 import { PALETTE, css, diverging, lineRamp, sequential } from "../charts/colors.js";
 import { colorBar, legend } from "../charts/legend.js";
 import { SHAPES, curve, dots, heatmap, rule, shadeOutside } from "../charts/marks.js";
-import { drtAxis, gammaLimits, onAxis, tauText, unitFor } from "./drt.js";
+import { asPlotted, drtAxis, gammaLimits, onAxis, tauText, unitFor } from "./drt.js";
 import { impedanceText, negated, nyquistAxes } from "./impedance.js";
 
 const HEIGHT = 320;
@@ -34,7 +34,7 @@ export class SeriesPlots {
   /** `series` is the server's answer for the metadata entry `along`. If `isRelative`, γ is divided by R_pol. */
   constructor(series, along, isRelative) {
     this.isRelative = isRelative;
-    this.series = series;
+    this.series = series = { ...series, spectra: series.spectra.map((each) => asPlotted(each, each.gamma_tail)) };
     this.along = along;
     this.title = along ?? "Spectrum";
     this.ordered = series.spectra.filter((each) => each.position != null).sort((a, b) => a.position - b.position);
@@ -60,9 +60,10 @@ export class SeriesPlots {
   }
 
   #gammaScale(values) {
-    if (this.isRelative) return { of: (list) => list, label: "γ / polarization resistance" };
+    const name = this.ordered.some((each) => each.whole) ? "γ without tail" : "γ";
+    if (this.isRelative) return { of: (list) => list, label: `${name} / polarization resistance` };
     const { of, unit } = this.#unitFor(values);
-    return { of, label: `γ (${unit})` };
+    return { of, label: `${name} (${unit})` };
   }
 
   #colorOf(spectrum) {

@@ -4,7 +4,7 @@ import { API, api, download, hasEnded, isPassing, pause, saveFile, send } from "
 import { h } from "../app/dom.js";
 import { share } from "../app/format.js";
 import { button, menu } from "../app/widgets.js";
-import { chosenAxis } from "../plots/drt.js";
+import { chosenAxis, showsTail } from "../plots/drt.js";
 
 const IMAGE_FORMATS = ["pdf", "svg", "png"];
 
@@ -13,7 +13,7 @@ export const jobSource = (job, index) => ({ path: `/jobs/${job.id}/export`, quer
 async function fetchExport(source, options) {
   const { job: series, ...query } = source.query();
   const subject = series ? { series: [series].flat() } : { job: source.path.split("/")[2] };
-  const given = Object.entries({ ...subject, ...query, axis: chosenAxis(), ...options });
+  const given = Object.entries({ ...subject, ...query, axis: chosenAxis(), tail: showsTail(), ...options });
   const json = Object.fromEntries(given.filter(([, value]) => value != null && value !== ""));
   const response = await send("POST", `${API}/exports`, { json });
   return response.status === 202 ? followExport(await response.json(), options.format) : saveFile(response);

@@ -5,7 +5,7 @@ import { fill, h } from "../app/dom.js";
 import { count, derivedUnits, number, percent, quantity, sentence, withError } from "../app/format.js";
 import { button, card, facts, fold, segments, table } from "../app/widgets.js";
 import { diagnosticCharts } from "../plots/diagnostics.js";
-import { axisChooser, drtChart, namedPeaks, needsLogScale } from "../plots/drt.js";
+import { asPlotted, axisChooser, drtChart, namedPeaks, needsLogScale, tailChooser } from "../plots/drt.js";
 import { bodeCharts, nyquistChart, residualCharts } from "../plots/impedance.js";
 import { exportLinks } from "./downloads.js";
 import { askToRerun, rerunWith } from "./job-actions.js";
@@ -30,6 +30,30 @@ function keyNumbers(result) {
   return facts(pairs, "numbers");
 }
 
+const rangeOf = (peak) => `${quantity(peak.tau_min, "s", 2)} to ${quantity(peak.tau_max, "s", 2)}`;
+
+/** What R_pol holds beside the peaks, and the leads. */
+function otherParts({ tail, leads = [], remainder, r_pol: total, unit }) {
+  const value = (part, name, inUnit) => withError(part[name], part[`${name}_error`], inUnit);
+  const lead = leads.find((each) => each.resistance > 0);
+  const pairs = [
+    ...(tail
+      ? [
+          ["Tail", `${sentence(tail.kind)}, from τ = ${quantity(tail.tau_min, "s", 2)}`],
+          [["Tail's part of ", symbol("R", "pol")], value(tail, "resistance", unit)],
+          ["Tail's coefficient", value(tail, "coefficient", `${unit}·s⁻ⁿ`)],
+          ["Tail's exponent n", value(tail, "exponent")],
+          tail.tau && ["Diffusion time", value(tail, "tau", "s")],
+        ]
+      : []),
+    Math.abs(remainder) > 1e-3 * Math.abs(total) && [["Remainder of ", symbol("R", "pol")], quantity(remainder, unit)],
+    lead && ["Leads' inductance", value(lead, "inductance", derivedUnits(unit).L)],
+    lead && ["In parallel with it", value(lead, "resistance", unit)],
+    lead && ["Leads' exponent", value(lead, "exponent")],
+  ].filter(Boolean);
+  return pairs.length > 0 && facts(pairs, "numbers");
+}
+
 function peakTable(result) {
   const [peaks, isFit] = [namedPeaks(result), !result.peaks];
   if (!peaks.length) return h("p.empty", "No peak stands clear of the uncertainty.");
@@ -45,10 +69,11 @@ function peakTable(result) {
     column("Resistance", "resistance", result.unit),
     column("Capacitance", "capacitance", derivedUnits(result.unit).C),
     isFit ? column(`Shape ${result.settings.model === "rq" ? "β" : "σ"}`, "shape") : column("Width (decades)", "width"),
-  ];
+    peaks[0].tau_min && ["Range of τ", rangeOf, "number wide-only"],
+  ].filter(Boolean);
   const marked = isFit
     ? "* A parameter ended at its bound."
-    : "* At the edge of the measured range, so the data does not settle its size.";
+    : "* At the edge of the measured range, so its size cannot be determined.";
   return [
     table(isFit ? "Processes" : "Peaks", columns, peaks),
     h("p.note", "± is one standard deviation. ", peaks.some((peak) => peak.name.endsWith("*")) && marked),
@@ -113,7 +138,7 @@ export function resultContent({ job, result, source, index }) {
   const plot = (title, content, exported, tool) => card(title, content, [tool, exportLinks(source, title, exported)]);
   const drt = h("div");
   let isLog = false;
-  const drawDrt = () => fill(drt, drtChart(result, isLog));
+  const drawDrt = () => fill(drt, drtChart(asPlotted(result), isLog));
   const scaleChooser = segments(
     "Scale of γ",
     [
@@ -127,16 +152,21 @@ export function resultContent({ job, result, source, index }) {
     },
   );
   drawDrt();
+  const tools = [
+    result.tail && tailChooser(drawDrt),
+    (result.tail || needsLogScale(result)) && scaleChooser,
+    axisChooser(drawDrt),
+  ];
   const peaks = result.peaks ? "peaks" : "processes";
   return [
     verdictBox(job, result, index),
     keyNumbers(result),
     h(
       "div.grid.uneven",
-      plot("DRT", drt, { figure: "drt", table: "drt" }, [needsLogScale(result) && scaleChooser, axisChooser(drawDrt)]),
+      plot("DRT", drt, { figure: "drt", table: "drt" }, tools),
       plot("Nyquist", nyquistWithMarking(job, result), { figure: "nyquist", table: "fit" }),
     ),
-    plot(sentence(peaks), peakTable(result), { table: peaks }),
+    plot(sentence(peaks), [peakTable(result), otherParts(result)], { table: peaks }),
     h(
       "div.grid",
       plot("Bode", bodeCharts(result), { figure: "bode" }),

@@ -7,7 +7,7 @@ import { NONE, anything, count, percent, quantity, spectra } from "../app/format
 import { groupBy } from "../app/lists.js";
 import { card, labelled, loading, pageHead, pagedTable, problemText, segments, select, toast } from "../app/widgets.js";
 import { PALETTE } from "../charts/colors.js";
-import { axisChooser } from "../plots/drt.js";
+import { axisChooser, tailChooser } from "../plots/drt.js";
 import { SeriesPlots } from "../plots/series.js";
 import { downloadMenu, exportLinks } from "./downloads.js";
 import { badge, sign } from "./job-parts.js";
@@ -187,6 +187,7 @@ export async function seriesContent({ ids, choice, source, signal }) {
   const controls = h(
     "div.actions.inline",
     options.length > 1 && labelled("Along", chooser),
+    series.spectra.some((each) => each.gamma_tail) && tailChooser(draw),
     scaleChooser,
     axisChooser(draw),
   );

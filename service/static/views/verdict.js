@@ -11,8 +11,9 @@ import { sign } from "./job-parts.js";
 
 // The names of settings: those with an underscore, and two that are plain words.
 const SETTING = /\b([a-z]+(?:_[a-z0-9]+)+|signed|exclude)\b/;
+const LIMIT = /\b(f_min|f_max)=([\d.]*\d)/g;
 
-/** A fit has no verdict of its own, only warnings. */
+/** A fit of the first release has no verdict, only warnings. */
 function fitVerdict({ converged, warnings, notes, processes, settings, misfit }) {
   const reasons = warnings
     .filter((warning) => !notes.includes(warning))
@@ -29,7 +30,8 @@ function fitVerdict({ converged, warnings, notes, processes, settings, misfit })
 /** The server's advice names settings as programs do. Here each is called as in the form, and leads to its field. */
 function linked(text, job, index) {
   const known = { ...kindNamed(job.kind).settings.properties, ...schemaNamed("ReadOptions").properties };
-  return text.split(SETTING).map((part, place) => {
+  const spelled = text.replace(LIMIT, "$1 to $2 Hz");
+  return spelled.split(SETTING).map((part, place) => {
     if (place % 2 === 0 || !(part in known) || session.me.project) return part;
     const words = part.includes("_")
       ? labelOf(part)
@@ -45,8 +47,10 @@ export function verdictBox(job, result, index) {
   const offer = (label, action) => !session.me.project && [" ", button(label, action, { class: "link" })];
   const reason = ({ level: own, message, remedy }) => {
     const suggestsSigned = result.settings.signed === false && /\bsigned\b/.test(remedy);
-    const mend =
-      suggestsSigned && offer("Run again with negative γ allowed", () => rerunWith(job, { signed: true }, index));
+    const limits = [...remedy.matchAll(LIMIT)].map(([, name, value]) => [name, Number(value)]);
+    const mend = suggestsSigned
+      ? offer("Run again with negative γ allowed", () => rerunWith(job, { signed: true }, index))
+      : limits.length > 0 && offer("Run again with that limit", () => rerunWith(job, Object.fromEntries(limits), index));
     return h(
       "li",
       sign(own),

@@ -12,8 +12,9 @@ from typer.testing import CliRunner
 
 from drtlab.cli.flags import Flags, Given, with_flags
 from drtlab.cli.output import terminal
-from drtlab.cli.output.quantities import percent, with_error
+from drtlab.cli.output.quantities import percent
 from drtlab.core._base.options import Options
+from drtlab.reports._units import with_error
 from support.posting import spectrum_csv
 from support.processes import DRTLAB
 
