@@ -102,9 +102,11 @@ def _pack(index: int, spectrum: Spectrum) -> tuple[object, ...]:
 
 
 def warm_up_spectrum() -> Spectrum:
-    """Two arcs with a ripple for noise and one outlier, so that the usual branches run."""
+    """Two arcs and a tail, with a ripple for noise and one outlier, so that the usual branches run."""
     frequency = np.logspace(-2, 5, 57)
     s = 2j * np.pi * frequency
-    impedance = (1 + 2 / (1 + (s * 1e-3) ** 0.8) + 3 / (1 + s**0.9)) * (1 + 1e-3 * np.sin(np.arange(57.0) ** 2))
+    impedance = (1 + 2 / (1 + (s * 1e-3) ** 0.8) + 1 / ((0.1 * s) ** 0.9 + 1 / (3 + s**-0.5))) * (
+        1 + 1e-3 * np.sin(np.arange(57.0) ** 2)
+    )
     impedance[20] *= 1.1
     return Spectrum(frequency, impedance)

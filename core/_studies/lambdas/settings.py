@@ -50,11 +50,15 @@ class Cell(Options):
 
 def cell_from_result(result: Result, name: str = "cell") -> Cell:
     """The inversion's DRT, series terms and noise, at the frequencies that it used."""
-    excluded = set(result.excluded)
+    excluded, (low, high) = set(result.excluded), (1 / (math.tau * tau) for tau in result.window[::-1])
     try:
         return Cell(
             name=name,
-            frequency=tuple(hz for index, hz in enumerate(result.frequency.tolist()) if index not in excluded),
+            frequency=tuple(
+                hz
+                for index, hz in enumerate(result.frequency.tolist())
+                if index not in excluded and 0.999 * low < hz < 1.001 * high
+            ),
             tau=tuple(result.tau.tolist()),
             gamma=tuple(result.gamma.tolist()),
             r0=result.r0,
