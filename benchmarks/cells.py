@@ -104,7 +104,8 @@ def measured(files):
             [abs(p.resistance - q.resistance) > 3 * np.hypot(p.resistance_error, q.resistance_error) for p, q in peaks]
         )
         print(
-            f"{name}: R changes by {np.median(change):.1f} %, p90 {np.quantile(change, 0.9):.0f} %; {beyond:.0%} by over 3 σ"
+            f"{name}: R changes by {np.median(change):.1f} %, p90 {np.quantile(change, 0.9):.0f} %",
+            f"and by over 3 σ in {beyond:.0%}",
         )
     ours = median_seconds(invert, spectra)
     print(f"auto: median {1e3 * ours:.0f} ms")

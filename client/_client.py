@@ -181,9 +181,11 @@ class Client:
         index: int | None = None,
         axis: Axis | None = None,
         along: str | None = None,
+        tail: bool = False,
     ) -> Export:
         """Wait for the job, and fetch its results as a table, a figure or an archive."""
         query = {"format": format, "table": table, "figure": figure, "index": index, "axis": axis, "along": along}
+        query |= {"tail": "true"} if tail else {}
         answer = self._connection.send("GET", f"{_path(self.wait(job))}/export", query, answer_seconds=_EXPORT_SECONDS)
         return Export(file_name=_file_name(answer, format), content=answer.content)
 

@@ -83,7 +83,7 @@ def test_times_become_hours_and_the_callers_metadata_hides_none_of_the_files(api
 def test_fits_make_a_series_too(api):
     job = run(api, "/fits", json=spectra_body(2), params={"processes": 2})
     found = series(api, job)
-    assert [(each["verdict"], each["peak_count"]) for each in found["spectra"]] == [(None, 2)] * 2
+    assert [(each["verdict"], each["peak_count"]) for each in found["spectra"]] == [("good", 2)] * 2
     assert [track["tau"][1] for track in found["tracks"]] == pytest.approx([1e-3, 0.3], rel=0.05)
 
 

@@ -146,7 +146,7 @@ def test_fit_finds_the_processes(run):
     put("cell.csv")
     (item,) = run("fit", "cell.csv", "--start-tau", "1e-3,1", "--json").json["items"]
     assert [process["resistance"] for process in item["processes"]] == pytest.approx([20, 50], rel=0.02)
-    assert run("fit", "cell.csv", "--processes", 2).out.startswith("cell.csv: converged\n")
+    assert run("fit", "cell.csv", "--processes", 2).out.startswith("cell.csv: good\n")
 
 
 def test_read_shows_points_and_takes_options(run):

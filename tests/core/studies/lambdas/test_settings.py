@@ -83,5 +83,5 @@ def test_chunks_cover_every_path_once_and_are_short(given):
 
 @pytest.mark.parametrize(("module", "heavy"), [("settings", "numpy"), ("plan", "numba"), ("result", "numba")])
 def test_what_the_server_imports_is_light(module, heavy):
-    code = f"import sys, drtlab.core._study_{module}; sys.exit({heavy!r} in sys.modules)"
+    code = f"import sys, drtlab.core._studies.lambdas.{module}; sys.exit({heavy!r} in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
