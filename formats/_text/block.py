@@ -80,7 +80,8 @@ class Block:
         keys = [cells[index].strip() for index in indexes if index < len(cells)]
         # Before the rows, a number on its own is their count.
         is_count = not self._spectra and not any(cell.strip() for cell in cells[1:])
-        if any(map(looks_numeric, keys)) and not is_count:
+        is_garbled = len(keys) > 2 and all(sum(map(str.isdigit, key[:40])) > len(key[:40]) / 2 for key in keys)
+        if (is_garbled or any(map(looks_numeric, keys))) and not is_count:
             self._left_out.append(number)
         elif not self._spectra:
             self._above_rows = [*self._above_rows, line][:3]

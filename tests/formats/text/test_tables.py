@@ -203,6 +203,7 @@ def test_a_bad_sweep_fails_alone():
         (table(",f/Hz,Z'/Ω,Z''/Ω", ",{f},{re},{im}") + "Total,2e5,900,-99\n", "Line 27 holds numbers"),
         (LINES[0] + "n/a,10,1\n" + "".join(LINES[1:]), "Line 2 holds numbers"),
         (PLAIN + "tau,gamma,error\n1,2,3\n4,5,6\n", "2 lines, from line 28"),
+        (PLAIN + "1.00E 02,7.12E 01,1.23E 02\n", "Line 27 holds numbers"),
         (rows("{f},{re},{im}") + PLAIN, "rows of numbers above the header in line 26"),
         (
             table("f/Hz,Fit Z'/Ω,Z' (fit),Z'/Ω,Z'_std,Z''/Ω,Re(Y)/S", "{f},1,1,{re},1,{im},1"),
@@ -210,7 +211,19 @@ def test_a_bad_sweep_fails_alone():
         ),
         (table("f/Hz,Z'/Ω,Z''/Ω,-Z''/Ω,Z'/Ω·cm²,Z''/Ω·cm²", "{f},{re},{im},{neg},1,1"), "“Z''/Ω·cm²” hold numbers"),
     ],
-    ids=["DC", "cut row", "cut number", "mean", "total", "first row", "another table", "rows above", "fits", "units"],
+    ids=[
+        "DC",
+        "cut row",
+        "cut number",
+        "mean",
+        "total",
+        "first row",
+        "another table",
+        "garbled",
+        "rows above",
+        "fits",
+        "units",
+    ],
 )
 def test_what_is_left_out_is_noted(text, note):
     (spectrum,) = read(text)
