@@ -2,6 +2,13 @@ from ._base.errors import InputError as InputError
 from ._base.findings import Reason as Reason
 from ._base.findings import Verdict as Verdict
 from ._base.spectrum import Spectrum as Spectrum
+from ._fitting.circuits.fit import fit_circuit as fit_circuit
+from ._fitting.circuits.result import CircuitCandidate as CircuitCandidate
+from ._fitting.circuits.result import CircuitParameter as CircuitParameter
+from ._fitting.circuits.result import CircuitResult as CircuitResult
+from ._fitting.circuits.result import TimeConstant as TimeConstant
+from ._fitting.circuits.series.batch import fit_circuits as fit_circuits
+from ._fitting.circuits.settings import CircuitSettings as CircuitSettings
 from ._fitting.fit import fit as fit
 from ._fitting.result import FitResult as FitResult
 from ._fitting.result import FittedProcess as FittedProcess

@@ -6,16 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from drtlab.core._base.units import derived_units as derived_units
+
 _PREFIXES = dict(zip(range(-15, 13, 3), ("f", "p", "n", "µ", "m", "", "k", "M", "G", "T"), strict=True))
 _TAKE_A_PREFIX = {"Ω", "F", "H", "s", "Hz"}
-
-
-def derived_units(unit: str) -> dict[str, str]:
-    """The units of resistance, capacitance and inductance, as R, C and L, where impedance is in `unit`."""
-    base, _, per = unit.partition("·")
-    if base != "Ω":
-        return {"R": unit, "C": f"s/({unit})", "L": f"{unit}·s"}
-    return {"R": unit, "C": f"F/{per}" if per else "F", "L": f"H·{per}" if per else "H"}
 
 
 @dataclass(frozen=True)

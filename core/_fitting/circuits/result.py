@@ -1,0 +1,90 @@
+"""What the fit of a circuit returns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._base.records import ComplexVector, Matrix, Vector
+from ..._base.result import SpectrumResult
+from .notation.circuit import Circuit
+from .notation.parser import parse
+from .relaxations import Formula
+from .settings import CircuitSettings
+
+
+@dataclass(frozen=True, kw_only=True)
+class CircuitParameter:
+    """`name` is impedance.py's, as CPE1_1, and `symbol` says what it is, as n. `error` is one standard deviation; it is
+    None if the value is `fixed`, or if the data sets it no limit. `warning` says why not to rely on the value."""
+
+    name: str
+    element: str
+    symbol: str
+    value: float
+    error: float | None
+    unit: str
+    fixed: bool = False
+    tied_to: str | None = None
+    shared: bool = False
+    warning: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimeConstant:
+    """The τ of an element, in s, with the `resistance` that goes with it. `capacitance` is τ over that resistance: for
+    a CPE its effective capacitance, by Hsu and Mansfeld's `formula` if the resistance is in parallel, else by Brug's.
+    """
+
+    element: str
+    tau: float
+    tau_error: float | None
+    resistance: float
+    resistance_error: float | None
+    capacitance: float | None
+    capacitance_error: float | None
+    formula: Formula | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class CircuitCandidate:
+    """A circuit that a proposal has tried. `score` is its information criterion less that of the proposed one, so lower
+    is better. The data cannot tell the two apart if it fits `equally_well`."""
+
+    circuit: str
+    parameter_count: int
+    misfit: float
+    score: float
+    equally_well: bool
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CircuitResult(SpectrumResult):
+    """`parameters` and the rows of `correlations` are in the order of the string `circuit`. `candidates` ranks the
+    circuits of a proposal, the proposed one first.
+
+    `tau` and `gamma` are the circuit's own DRT. `drt_gamma`, on the same τ, and `drt_misfit` are those of `invert`, if
+    that was run. `r_pol` is Re Z at zero frequency less `r0`; where that is infinite, it is at the lowest frequency.
+    """
+
+    circuit: str
+    parameters: tuple[CircuitParameter, ...]
+    correlations: Matrix
+    time_constants: tuple[TimeConstant, ...]
+    candidates: tuple[CircuitCandidate, ...] = ()
+    drt_gamma: Vector | None = None
+    drt_misfit: float | None = None
+    settings: CircuitSettings
+
+    def impedance_at(self, frequency: ArrayLike) -> ComplexVector:
+        """The circuit's Z at these frequencies, in Hz."""
+        from .model import impedance_of
+
+        return impedance_of(circuit_of(self), 2 * np.pi * np.atleast_1d(np.asarray(frequency, dtype=float)))
+
+
+def circuit_of(result: CircuitResult) -> Circuit:
+    """The tree, with the fitted coordinates."""
+    circuit = parse(result.circuit)
+    declared = circuit.parameters.values()
+    return circuit.at(kind.coordinate(each.value) for kind, each in zip(declared, result.parameters, strict=True))
