@@ -133,7 +133,7 @@ def labels_of(name: str | None, project: str | None, tags: list[str] | None, met
 def exports_of(
     out: Path | None, formats: list[str] | None, choices: Given, *, waiting: bool = True
 ) -> list[ExportOptions]:
-    """One for each format. --table and --figure each go to the formats that have such a thing."""
+    """One for each format. --table, --figure and --notation each go to the formats that have such a thing."""
     if out is None:
         if formats or choices:
             flag = "format" if formats else next(iter(choices))
@@ -141,7 +141,7 @@ def exports_of(
         return []
     if not waiting:
         raise InputError("--out cannot go with --no-wait.", remedy="Fetch the files later with `drtlab jobs export`.")
-    common = {name: value for name, value in choices.items() if name not in ("table", "figure")}
+    common = {name: value for name, value in choices.items() if name not in ("table", "figure", "notation")}
     exports = [
         ExportOptions.model_validate(common | {"format": name})
         for name in dict.fromkeys(split(formats) or USUAL_FORMATS)

@@ -15,7 +15,7 @@ from drtlab.core._base.errors import InputError
 from drtlab.core._base.records import from_document
 from drtlab.jobs.documents import Document, Status
 from drtlab.reports._names import safe_name
-from drtlab.reports._options import Axis, FigureName, Format, TableName
+from drtlab.reports._options import Axis, FigureName, Format, Notation, TableName
 
 from ._address import server_url, token_for
 from ._bodies import Given, Metadata, Source, document_of, encoded, file_of, labels_of, route_of
@@ -182,9 +182,11 @@ class Client:
         axis: Axis | None = None,
         along: str | None = None,
         tail: bool = False,
+        notation: Notation | None = None,
     ) -> Export:
         """Wait for the job, and fetch its results as a table, a figure or an archive."""
         query = {"format": format, "table": table, "figure": figure, "index": index, "axis": axis, "along": along}
+        query |= {"notation": notation}
         query |= {"tail": "true"} if tail else {}
         answer = self._connection.send("GET", f"{_path(self.wait(job))}/export", query, answer_seconds=_EXPORT_SECONDS)
         return Export(file_name=_file_name(answer, format), content=answer.content)

@@ -6,7 +6,7 @@ from functools import cached_property
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
-from drtlab.core import FitSettings, FitStudySettings, Settings, StudySettings
+from drtlab.core import CircuitSettings, FitSettings, FitStudySettings, Settings, StudySettings
 from drtlab.core._base.options import Options
 
 if TYPE_CHECKING:
@@ -48,6 +48,14 @@ KINDS: Mapping[str, Entry] = {
         "Parametric fit",
         "Fit RQ or log-normal processes to each spectrum",
         command="fit",
+    ),
+    "circuit": Entry(
+        "circuits",
+        "circuit:Circuit",
+        CircuitSettings,
+        "Equivalent circuit",
+        "Fit or propose an equivalent circuit for the spectra",
+        command="circuit",
     ),
     "study": Entry(
         "studies", "study:Study", StudySettings, "λ study", "Compare λ rules, operators and solvers by Monte Carlo"

@@ -87,6 +87,14 @@ def peaks(item: Document) -> Sequence[Document]:
     return item.get("peaks") or item.get("processes") or ()
 
 
+def circuit_values(item: Document) -> dict[tuple[str, str], tuple[float, float | None]]:
+    """A circuit's parameters and time constants with their errors, by name and unit."""
+    values = {(each["name"], each["unit"]): (each["value"], each["error"]) for each in item.get("parameters", ())}
+    listed = {each["element"] for each in item.get("parameters", ()) if each["symbol"] == "tau"}
+    times = (each for each in item.get("time_constants", ()) if each["element"] not in listed)
+    return values | {(f"τ of {each['element']}", "s"): (each["tau"], each["tau_error"]) for each in times}
+
+
 def metadata(item: Document) -> Document:
     return item.get("metadata") or {}
 

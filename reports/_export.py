@@ -31,6 +31,7 @@ MEDIA_TYPES: Mapping[Format, str] = {
     "svg": "image/svg+xml",
     "pdf": "application/pdf",
     "zip": "application/zip",
+    "txt": "text/plain; charset=utf-8",
 }
 _BYTES_KEPT_IN_MEMORY = 4 * 2**20
 _PASSES_OF_A_FIGURE = 3
@@ -126,6 +127,11 @@ def _write(kind: Kind[Any], batch: Batch[Any], input_file: Callable[[], bytes] |
         case "json":
             _write_json(batch, file)
             return "results"
+        case "txt":
+            if kind.text is None:
+                raise InputError("The format txt is for circuits.", field="format", remedy="Choose csv for a table.")
+            file.write(kind.text(batch).encode())
+            return (options.notation or "circuit").replace(".", "-")
         case "zip":
             _write_zip(kind, batch, input_file, file)
             return "results"

@@ -4,21 +4,25 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic
 
+from drtlab.core._fitting.circuits.result import CircuitResult
 from drtlab.core._fitting.result import FitResult
 from drtlab.core._inversion.result import Result
 from drtlab.core._studies.fits.result import FitStudyRow
 from drtlab.core._studies.lambdas.result import StudyRow
 
 from ._batch import Batch, Record
+from ._circuit_text import batch_text
+from ._figures.circuits import circuit_figures
 from ._figures.fit_studies import fit_study_figures
 from ._figures.panels import Figures
 from ._figures.spectra import spectrum_figures
 from ._figures.studies import study_figures
+from ._tables.circuits import circuit_tables
 from ._tables.spectra import fit_tables, inversion_tables
 from ._tables.studies import fit_study_tables, study_tables
 from ._tables.table import Table, scalar_tables
 
-Reportable = Result | FitResult | StudyRow | FitStudyRow
+Reportable = Result | FitResult | CircuitResult | StudyRow | FitStudyRow
 
 
 @dataclass(frozen=True)
@@ -30,11 +34,13 @@ class Kind(Generic[Record]):
     tables: Callable[[Batch[Record]], dict[str, Table]]
     figures: Callable[[Batch[Record]], Figures] | None
     single_table: str = "summary"
+    text: Callable[[Batch[Record]], str] | None = None
 
 
 KINDS: Mapping[str, Kind[Any]] = {
     "inversion": Kind(Result, inversion_tables, spectrum_figures, single_table="drt"),
     "fit": Kind(FitResult, fit_tables, spectrum_figures, single_table="processes"),
+    "circuit": Kind(CircuitResult, circuit_tables, circuit_figures, single_table="parameters", text=batch_text),
     "study": Kind(StudyRow, study_tables, study_figures),
     "fit-study": Kind(FitStudyRow, fit_study_tables, fit_study_figures),
 }

@@ -7,9 +7,25 @@ from pydantic import Field
 from drtlab.core._base.errors import InputError
 from drtlab.core._base.options import Options
 
-Format = Literal["csv", "xlsx", "json", "png", "svg", "pdf", "zip"]
+Format = Literal["csv", "xlsx", "json", "png", "svg", "pdf", "zip", "txt"]
+Notation = Literal["impedance.py", "pyimpspec", "spice"]
 Axis = Literal["tau", "frequency"]
-TableName = Literal["summary", "drt", "peaks", "fit", "trends", "lambda", "processes", "errors", "example"]
+TableName = Literal[
+    "summary",
+    "drt",
+    "peaks",
+    "fit",
+    "trends",
+    "lambda",
+    "processes",
+    "errors",
+    "example",
+    "parameters",
+    "time-constants",
+    "correlations",
+    "candidates",
+    "ladder",
+]
 FigureName = Literal[
     "overview",
     "drt",
@@ -25,9 +41,10 @@ FigureName = Literal[
     "errors",
     "example",
     "ranking",
+    "diagram",
 ]
 
-_FORMATS_WITH = {"table": ("csv", "xlsx"), "figure": ("png", "svg", "pdf", "zip")}
+_FORMATS_WITH = {"table": ("csv", "xlsx"), "figure": ("png", "svg", "pdf", "zip"), "notation": ("txt",)}
 
 
 class ExportOptions(Options):
@@ -38,6 +55,7 @@ class ExportOptions(Options):
         None, description="For csv: by default the DRT of one spectrum, else the summary. For xlsx: by default all."
     )
     figure: FigureName | None = Field(None, description="For png, svg, pdf and zip: by default the overview.")
+    notation: Notation | None = Field(None, description="For txt, which holds a circuit: by default impedance.py.")
     index: int | None = Field(None, ge=0, le=10**9, description="Export only this item of the job, counted from 0.")
     axis: Axis = Field("tau", description="Plot the DRT against τ, or against the frequency 1/(2πτ).")
     tail: bool = Field(False, description="Plot γ with its diffusion or blocking tail, which is else left out.")

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from drtlab.core._fitting.circuits.result import CircuitResult
 from drtlab.core._fitting.result import FitResult
 from drtlab.core._inversion.result import Result
 
-Fitted = Result | FitResult
+Fitted = Result | FitResult | CircuitResult
 
 
 def point_roles(result: Fitted) -> NDArray[np.str_]:
@@ -43,7 +44,7 @@ def as_plotted(result: Fitted, tail: bool) -> Fitted:
 
 def plotted_range(result: Fitted) -> tuple[float, float]:
     """Of τ. The grid may reach far before the window, for the sake of a flank that is too low to see."""
-    start = result.tau[0] if result.settings.tau_min or isinstance(result, FitResult) else result.window[0] / 4.5
+    start = result.tau[0] if not isinstance(result, Result) or result.settings.tau_min else result.window[0] / 4.5
     return float(max(result.tau[0], start)), float(result.tau[-1])
 
 

@@ -10,7 +10,7 @@ from drtlab.core._base.findings import Level, Reason
 from drtlab.core._base.records import Vector, from_document
 from drtlab.core._inversion.result import Result
 
-from ._batch import Batch, Document, peaks, succeeded
+from ._batch import Batch, Document, circuit_values, peaks, succeeded
 from ._joined import Joined
 from ._options import ExportOptions
 from ._series import Track
@@ -31,6 +31,16 @@ class SeriesImpedance:
     z_imag: Vector
     fit_real: Vector
     fit_imag: Vector
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeriesParameter:
+    """A parameter or a time constant of a circuit."""
+
+    name: str
+    unit: str
+    value: float
+    error: float | None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -59,6 +69,7 @@ class SeriesSpectrum:
     gamma: Vector | None = None
     gamma_tail: Vector | None = None
     impedance: SeriesImpedance | None = None
+    parameters: list[SeriesParameter] | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -87,6 +98,7 @@ def series_of(joined: Joined, along: str | None) -> Series:
             gamma = np.interp(np.log(tau), np.log(item["tau"]), item["gamma"], np.nan, np.nan)
             numbers = {name: item[name] for name in ("verdict", "reason", "unit", "r0", "r_pol", "misfit", "window")}
             numbers |= {"peak_count": len(item["peaks"]), "gamma": _rounded(gamma)}
+            numbers["parameters"] = item["parameters"] or None
             if "gamma_tail" in item:
                 tail = np.interp(np.log(tau), np.log(item["tau"]), item["gamma_tail"], 0, 0)
                 numbers["gamma_tail"] = _rounded(tail)
@@ -109,6 +121,10 @@ def _slim(item: Document) -> Document:
         verdict = item.get("verdict") or {}
         grave = (each for each in verdict.get("reasons", ()) if each["level"] == verdict["level"] != "good")
         slim |= {"peaks": peaks(item), "verdict": verdict.get("level")}
+        slim["parameters"] = [
+            SeriesParameter(name=name, unit=unit, value=value, error=error)
+            for (name, unit), (value, error) in circuit_values(item).items()
+        ]
         slim["reason"] = next((from_document(Reason, each) for each in grave), None)
     return slim
 

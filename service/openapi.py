@@ -13,10 +13,14 @@ from drtlab.jobs.environment import versions
 from drtlab.jobs.registry import KINDS
 
 from . import problems
+from .openapi_bodies import ResultItem
+from .responses import Page
 from .routing import PREFIX, Operation
 from .waiting import AwaitedJob
 
 _REFERENCE = "#/components/schemas/{model}"
+# Generated clients know this schema by its released name. Pydantic's name for it changes with every new kind of job.
+_PAGE_OF_RESULTS = "Page_Union_ResultItem__FitResultItem__StudyRowItem__FitStudyRowItem__Item__"
 _IDEMPOTENCY_KEY = {
     "name": "Idempotency-Key",
     "in": "header",
@@ -31,6 +35,9 @@ def describe_api(operations: Sequence[Operation]) -> Document:
         [(kind, "validation", TypeAdapter(kind)) for kind in types], ref_template=_REFERENCE
     )
     schemas = {kind: schema for (kind, _), schema in found.items()}
+    results = schemas[Page[ResultItem]]
+    components["$defs"][_PAGE_OF_RESULTS] = components["$defs"].pop(results["$ref"].rpartition("/")[2])
+    results["$ref"] = _REFERENCE.format(model=_PAGE_OF_RESULTS)
     paths: dict[str, Document] = {}
     for operation in operations:
         paths.setdefault(PREFIX + operation.path, {})[operation.method.lower()] = _operation(operation, schemas)

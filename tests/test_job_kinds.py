@@ -14,6 +14,7 @@ from support.posting import SMALL_STUDY, spectra_body
 SMALL_SETTINGS = {
     "inversion": {},
     "fit": {"processes": 2},
+    "circuit": {"circuit": "R0-p(R1,CPE1)-p(R2,CPE2)", "shared": ["CPE1_n"]},
     "study": SMALL_STUDY,
     "fit-study": {"noise": [1e-4], "realizations": 2},
 }
@@ -43,7 +44,7 @@ def test_a_kind_is_submitted_read_exported_and_replayed(kind, client, served, to
     assert [type(record) for record in client.results(job)] == [entry.kind.record()] * len(items)
 
     with served.api(token) as api:
-        for format in get_args(Format):
+        for format in set(get_args(Format)) - {"txt"}:
             answer = api.get(f"/jobs/{job.id}/export", params={"format": format})
             assert answer.content.startswith(STARTS[format]), answer.text
             assert answer.headers["Content-Disposition"].startswith("attachment")

@@ -13,12 +13,12 @@ import orjson
 from drtlab.client._records import Export, Failure, Job, record_of, why_not_succeeded
 from drtlab.core._base.errors import InputError
 from drtlab.core._base.records import to_json
-from drtlab.core._fitting.result import FitResult
-from drtlab.core._inversion.result import Result
+from drtlab.core._fitting.circuits.result import CircuitResult
 from drtlab.core._studies.fits.result import FitStudyRow
 from drtlab.core._studies.lambdas.result import StudyRow
 from drtlab.jobs.documents import Document
 from drtlab.reports._options import ExportOptions
+from drtlab.reports._points import Fitted
 
 from ..exits import Exit, explain
 from ..local.folders import OutFolder, Written
@@ -111,7 +111,7 @@ class Report:
                 }
             )
             for options in out.exports
-            if options.format not in ("json", "zip")
+            if options.format not in ("json", "zip", "txt")
         ]
         self.wrote(None, replace(out, exports=exports).write(stem, partial(export_here, series, items, None)))
 
@@ -128,12 +128,14 @@ class Report:
                 studies.append(record)
             elif isinstance(record, FitStudyRow):
                 fit_studies.append(record)
-            elif isinstance(record, Result | FitResult) and (self._details or self._results == 1):
+            elif isinstance(record, Fitted) and (self._details or self._results == 1):
                 if place:
                     say()
                 say_in_full(self._title(item), record)
-            elif isinstance(record, Result | FitResult):
+            elif isinstance(record, Fitted):
                 rows.append([*self._names(item), *as_row(record)])
+                if isinstance(record, CircuitResult):
+                    notes[f"The circuit is {record.circuit}. --details prints its values."][item["file"] or ""] = None
                 for note in record.notes:
                     notes[note][item["file"] or ""] = None
             elif isinstance(record, Failure) and self._results > 1 and not self._details:

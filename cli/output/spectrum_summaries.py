@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from drtlab.core._fitting.circuits.result import CircuitResult
 from drtlab.core._fitting.result import FitResult, FittedProcess
 from drtlab.core._inversion.result import Peak, Result
+from drtlab.reports._points import Fitted
 from drtlab.reports._units import derived_units, quantity, with_error
 
+from .circuit_summaries import say_circuit
 from .quantities import counted, describe_points, percent
 from .terminal import Piece, Styled, say, say_table, say_wrapped
 
@@ -13,7 +16,7 @@ LEVEL_STYLES = {"good": "bold green", "caution": "bold yellow", "poor": "bold re
 ROW_HEADER = ("Verdict", ">R0", ">R_pol", ">Peaks", ">Misfit", "Remarks")
 
 
-def say_in_full(title: str, result: Result | FitResult) -> None:
+def say_in_full(title: str, result: Fitted) -> None:
     say(Styled(title, "bold"), ": ", _verdict(result))
     if result.verdict:
         say_wrapped(result.verdict.summary)
@@ -25,6 +28,8 @@ def say_in_full(title: str, result: Result | FitResult) -> None:
             say_wrapped(warning, "  - ")
     if isinstance(result, Result):
         _say_peaks(result)
+    elif isinstance(result, CircuitResult):
+        say_circuit(result)
     else:
         _say_processes(result.processes, result.unit)
     say()
@@ -34,14 +39,17 @@ def say_in_full(title: str, result: Result | FitResult) -> None:
         say_wrapped(note, f"  {'Note':8}")
 
 
-def as_row(result: Result | FitResult) -> list[Piece]:
-    count = len(result.peaks if isinstance(result, Result) else result.processes)
+def as_row(result: Fitted) -> list[Piece]:
+    if isinstance(result, CircuitResult):
+        count = len(result.time_constants)
+    else:
+        count = len(result.peaks if isinstance(result, Result) else result.processes)
     remarks = [reason.code for reason in result.verdict.reasons if reason.level != "good"] if result.verdict else []
     sizes = [quantity(value, result.unit) for value in (result.r0, result.r_pol)]
     return [_verdict(result), *sizes, str(count), percent(result.misfit), ", ".join(dict.fromkeys(remarks))]
 
 
-def _verdict(result: Result | FitResult) -> Styled:
+def _verdict(result: Fitted) -> Styled:
     level = result.verdict.level if result.verdict else "no verdict"
     return Styled(level, LEVEL_STYLES.get(level, "bold"))
 
@@ -88,7 +96,7 @@ def _say_processes(processes: Sequence[FittedProcess], unit: str) -> None:
     say("  ± is one standard error.")
 
 
-def _facts(result: Result | FitResult) -> list[tuple[str, str]]:
+def _facts(result: Fitted) -> list[tuple[str, str]]:
     unit, units = result.unit, derived_units(result.unit)
     terms = {
         "R0": (result.r0, "r0", unit),
@@ -108,6 +116,8 @@ def _facts(result: Result | FitResult) -> list[tuple[str, str]]:
         points += f"; {len(result.excluded)} left out"
     if result.outliers:
         points += f"; {counted(len(result.outliers), 'outlier')}"
+    if isinstance(result, CircuitResult):
+        return [("Misfit", quality), ("Data", points)]
     if isinstance(result, FitResult):
         return [*facts, ("Misfit", quality), ("Data", points), ("Model", result.settings.model)]
     quality += f"; Kramers–Kronig test {'passed' if result.kramers_kronig.passed else 'failed'}"

@@ -7,13 +7,14 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from drtlab.core._base.records import Vector
+from drtlab.core._fitting.circuits.result import CircuitResult
 from drtlab.core._inversion.result import Result
 
 from .._options import Axis
 from .._points import Fitted, as_plotted, is_measured, plotted_range
 from .._units import scale_for
 from .panels import legend_above, log_axis, with_unit, zero_line
-from .style import BLUE, GREY, SHADE
+from .style import BLUE, GREY, SHADE, VERMILION
 
 
 def drt_axis(panel: Axes, axis: Axis) -> None:
@@ -27,6 +28,11 @@ def on_axis(tau: ArrayLike, axis: Axis) -> Vector:
 
 def named_peaks(result: Fitted) -> Iterator[tuple[str, float, float]]:
     """Each peak's label, τ and resistance. An asterisk marks one at the window's edge, or a process at a bound."""
+    if isinstance(result, CircuitResult):
+        first, last = result.tau[[0, -1]]
+        for each in (each for each in result.time_constants if each.formula != "L/R" and first < each.tau < last):
+            yield each.element, each.tau, each.resistance
+        return
     if isinstance(result, Result):
         found = [(peak.at_edge, peak.tau, peak.resistance) for peak in result.peaks]
     else:
@@ -63,7 +69,10 @@ def draw_drt(panel: Axes, result: Fitted, axis: Axis, tail: bool) -> None:
     low, high = (limit / scale.factor for limit in limits)
     below, above = (edge / scale.factor for edge in _band(result))
     x = on_axis(result.tau, axis)
-    panel.plot(x, result.gamma / scale.factor, color=BLUE, label="γ" if result is whole else "γ without tail")
+    name = "Circuit" if isinstance(result, CircuitResult) else "γ" if result is whole else "γ without tail"
+    panel.plot(x, result.gamma / scale.factor, color=BLUE, label=name)
+    if isinstance(result, CircuitResult) and result.drt_gamma is not None:
+        panel.plot(x, result.drt_gamma / scale.factor, color=VERMILION, linewidth=0.8, label="DRT of the data")
     if result is not whole:
         panel.plot(x, whole.gamma / scale.factor, color=GREY, linewidth=0.6, linestyle="dashed", label="With tail")
     if isinstance(result, Result):

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
+from drtlab.core._fitting.result import FitResult
 from drtlab.core._inversion.result import Result
 
 from .._batch import Batch
@@ -50,22 +51,26 @@ def _overview(result: Fitted, draw: Callable[[Axes], None]) -> Figure:
     figure = new_figure(DOUBLE_COLUMN, 6.6)
     top, bottom = split(figure, 2.5, 4.1)
     drt, facts = top.subplots(ncols=2, width_ratios=(2.3, 1))
-    panels = bottom.subplot_mosaic("NM;NP;RR")
     draw(drt)
-    _draw_facts(facts, list(_facts(result)))
+    draw_facts(facts, list(_facts(result)))
+    draw_fit_below(drt, bottom, result)
+    return figure
+
+
+def draw_fit_below(drt: Axes, bottom: SubFigure, result: Fitted) -> None:
+    panels = bottom.subplot_mosaic("NM;NP;RR")
     draw_nyquist(panels["N"], result)
     draw_bode(panels["M"], panels["P"], result)
     draw_residuals(panels["R"], result)
     letter(drt, panels["N"], panels["M"], panels["R"])
     bottom.align_ylabels()
-    return figure
 
 
 def _facts(result: Fitted) -> Iterator[tuple[str, str]]:
     units = {name: literal(unit, 12) for name, unit in derived_units(result.unit).items()}
     if result.verdict:
         yield "Verdict", result.verdict.level
-    if not isinstance(result, Result):
+    if isinstance(result, FitResult):
         yield "Model", result.settings.model + ("" if result.converged else ", not converged")
     yield "Misfit", quantity(100 * result.misfit, "%")
     yield "$R_0$", with_error(result.r0, result.r0_error, units["R"])
@@ -89,7 +94,7 @@ def _facts(result: Fitted) -> Iterator[tuple[str, str]]:
         yield "*", "at the window's edge" if isinstance(result, Result) else "at a bound"
 
 
-def _draw_facts(panel: Axes, facts: list[tuple[str, str]]) -> None:
+def draw_facts(panel: Axes, facts: list[tuple[str, str]]) -> None:
     panel.set_axis_off()
     step = 1.1 / max(len(facts), 14)
     for row, fact in enumerate(facts):
