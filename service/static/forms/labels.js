@@ -22,6 +22,13 @@ const LABELS = {
   lambda_max: "Largest λ",
   lambda_count: "Number of λ",
   ks_level: "Whiteness level",
+  start: "Start values",
+  fixed: "Fixed values",
+  lower: "Lower bounds",
+  upper: "Upper bounds",
+  tied: "Tied parameters",
+  shared: "Shared parameters",
+  compare_drt: "Compare with the DRT",
   start_tau: "Start τ (s)",
   shape_min: "Smallest shape",
   shape_max: "Largest shape",
@@ -40,6 +47,7 @@ export const labelOf = (name) => LABELS[name] ?? sentence(name);
 
 export const FIRST_SETTINGS = new Set([
   ...["method", "rule", "order", "signed", "diagnostics", "f_min", "f_max", "exclude", "model", "processes"],
+  ...["circuit", "fixed", "shared"],
   ...[
     "sets",
     "mixtures",

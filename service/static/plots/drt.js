@@ -4,7 +4,7 @@ import { quantity, scaleFor, withError } from "../app/format.js";
 import { segments } from "../app/widgets.js";
 import { extent } from "../charts/axes.js";
 import { chart } from "../charts/chart.js";
-import { BLUE, GREY } from "../charts/colors.js";
+import { BLUE, GREY, VERMILION } from "../charts/colors.js";
 import { band, curve, labels, rule, shadeOutside } from "../charts/marks.js";
 
 const REMEMBERED = "drtlab.axis";
@@ -74,6 +74,8 @@ export function unitFor(values, unit) {
 
 /** An inversion's peaks, or a fit's processes. An asterisk marks one at the window's edge or at a bound. */
 export function namedPeaks(result) {
+  const isShown = ({ formula, tau }) => formula !== "L/R" && result.tau[0] < tau && tau < result.tau.at(-1);
+  if (result.circuit) return result.time_constants.filter(isShown).map((each) => ({ ...each, name: each.element }));
   const named = (peak, at) => ({ ...peak, name: `P${at + 1}${peak.at_edge || peak.at_bound?.length ? "*" : ""}` });
   return (result.peaks ?? result.processes).map(named);
 }
@@ -118,6 +120,7 @@ export function drtChart(result, isLog) {
   // Zero has no place on a log scale, so it is drawn just out of sight.
   const plotted = (values) => scale.of(values).map((value) => (isLog ? Math.max(value, range[0] / 2) : value));
   const x = onAxis(tau);
+  const name = result.circuit ? "Circuit" : whole ? "γ without tail" : "γ";
 
   const label = (peak) => {
     const below = peak.resistance < 0;
@@ -146,7 +149,8 @@ export function drtChart(result, isLog) {
       rule({ y: 0 }),
       low && band({ x, low: plotted(low), high: plotted(high), color: `${BLUE}38`, name: "95 % band" }),
       whole && curve({ x, y: plotted(whole), color: GREY, width: 1, name: "With tail" }),
-      curve({ x, y: plotted(gamma), color: BLUE, width: 2, name: whole ? "γ without tail" : "γ", tip }),
+      result.drt_gamma && curve({ x, y: plotted(result.drt_gamma), color: VERMILION, name: "DRT of the data" }),
+      curve({ x, y: plotted(gamma), color: BLUE, width: 2, name, tip }),
       labels(peaks.map(label)),
     ].filter(Boolean),
   });

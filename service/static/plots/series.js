@@ -273,6 +273,32 @@ export class SeriesPlots {
     return this.#trend("Each peak's position along the series", drtAxis(), lines);
   }
 
+  /** For circuits: [title, chart] for each kind of parameter, with a line for each element. */
+  parameterTrends() {
+    const found = (each, name, unit) => each.parameters?.find((one) => one.name === name && one.unit === unit);
+    const all = this.ordered.flatMap((each) => each.parameters ?? []);
+    return distinct(all.map((each) => each.unit)).flatMap((unit) => {
+      const alike = all.filter((each) => each.unit === unit);
+      const [least, most] = extent(alike.map((each) => each.value));
+      const log = least > 0 && most > 30 * least;
+      const scale = unitFor(log ? [1] : [most], unit);
+      const line = (name) => {
+        const [values, errors] = ["value", "error"].map((field) =>
+          this.ordered.map((each) => found(each, name, unit)?.[field] ?? null),
+        );
+        const describe = (at) => withError(values[at], errors[at], unit);
+        const shown = errors.map((error, at) => (error < values[at] ? error : null));
+        return { name, y: scale.of(values), error: scale.of(shown), describe };
+      };
+      const names = distinct(alike.map((each) => each.name));
+      const title = unit === "s" ? "Time constants" : unit ? `Parameters in ${unit}` : "Exponents";
+      return names
+        .filter((_, at) => at % PALETTE.length === 0)
+        .map((_, part) => names.slice(part * PALETTE.length, (part + 1) * PALETTE.length).map(line))
+        .map((lines) => [title, this.#trend(`${title} along the series`, { label: scale.unit || "n", log }, lines)]);
+    });
+  }
+
   totals() {
     const { scale, axis } = this.#resistanceAxis(
       "Resistance",

@@ -6,6 +6,7 @@ import { kindNamed } from "../app/catalog.js";
 import { fill, h, refill } from "../app/dom.js";
 import { anything, sentence, spectra, time } from "../app/format.js";
 import { button, card, loading, pageHead, pagedTable } from "../app/widgets.js";
+import { circuitCard, fitCircuitTo } from "./circuit.js";
 import { downloadMenu, jobSource } from "./downloads.js";
 import { fitStudyContent } from "./fit-study.js";
 import { jobActions } from "./job-actions.js";
@@ -98,7 +99,9 @@ async function results({ job, index, query, signal }) {
   if (index == null && job.result_count > 1) {
     const choice = { along: query.along };
     const source = seriesSource([job.id], choice);
-    return { source, content: await seriesContent({ ids: [job.id], choice, source, signal }) };
+    const series = await seriesContent({ ids: [job.id], choice, source, signal });
+    const first = job.kind === "circuit" && (await fetchResult(job, null, signal));
+    return { source, content: [first?.circuit && circuitCard(job, first), series] };
   }
   const result = await fetchResult(job, index, signal);
   const place = job.result_count > 1 ? index : null;
@@ -118,9 +121,10 @@ export async function jobView({ root, parts: [id, number], query, signal }) {
   const { content, source, result } = await results({ job, index, query, signal });
   const hasFigure =
     (kindNamed(job.kind)?.hasDrt || job.kind in OTHER_CONTENT) && !result?.error && job.status !== "failed";
+  const offersCircuit = hasFigure && kindNamed(job.kind)?.hasDrt && job.kind !== "circuit" && !session.me.project;
   refill(
     root,
-    head(job, [jobActions(job, result, index), source && downloadMenu(source, { job, hasFigure })]),
+    head(job, [offersCircuit && button("Fit a circuit", () => fitCircuitTo(job, index)), jobActions(job, result, index), source && downloadMenu(source, { job, hasFigure })]),
     h("div.stack", endNotice(job), replayNotice(job), content, provenanceFold(job, result)),
   );
 }

@@ -7,6 +7,7 @@ import { button, card, facts, fold, segments, table } from "../app/widgets.js";
 import { diagnosticCharts } from "../plots/diagnostics.js";
 import { asPlotted, axisChooser, drtChart, namedPeaks, needsLogScale, tailChooser } from "../plots/drt.js";
 import { bodeCharts, nyquistChart, residualCharts } from "../plots/impedance.js";
+import { candidateCard, circuitCard, parameterCards } from "./circuit.js";
 import { exportLinks } from "./downloads.js";
 import { askToRerun, rerunWith } from "./job-actions.js";
 import { verdictBox } from "./verdict.js";
@@ -23,6 +24,7 @@ function keyNumbers(result) {
     result.inductance && ["Inductance", value("inductance", units.L)],
     result.capacitance != null && ["Capacitance", value("capacitance", units.C)],
     ["Misfit", percent(result.misfit, 2)],
+    result.drt_misfit != null && ["Misfit of the DRT", percent(result.drt_misfit, 2)],
     ["Noise", result.noise_model === "modulus" ? percent(result.noise, 2) : quantity(result.noise, unit, 2)],
     test && ["Kramers–Kronig", test.passed ? "Passed" : "Failed"],
     ["Points used", `${frequency.length - new Set([...outliers, ...excluded]).size} of ${frequency.length}`],
@@ -160,13 +162,16 @@ export function resultContent({ job, result, source, index }) {
   const peaks = result.peaks ? "peaks" : "processes";
   return [
     verdictBox(job, result, index),
+    result.circuit && [circuitCard(job, result, index), parameterCards(result, source)],
     keyNumbers(result),
     h(
       "div.grid.uneven",
       plot("DRT", drt, { figure: "drt", table: "drt" }, tools),
       plot("Nyquist", nyquistWithMarking(job, result), { figure: "nyquist", table: "fit" }),
     ),
-    plot(sentence(peaks), [peakTable(result), otherParts(result)], { table: peaks }),
+    result.circuit
+      ? candidateCard(job, result, index)
+      : plot(sentence(peaks), [peakTable(result), otherParts(result)], { table: peaks }),
     h(
       "div.grid",
       plot("Bode", bodeCharts(result), { figure: "bode" }),

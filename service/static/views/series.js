@@ -61,7 +61,7 @@ function spectrumTable(plots, source) {
     ["Verdict", (each) => [levelBadge(levelOf(each)), each.error && h("p.note.why", each.error)]],
     value(["R", h("sub", "0")], (each) => quantity(each.r0, each.unit, 4)),
     value(["R", h("sub", "pol")], (each) => quantity(each.r_pol, each.unit, 4)),
-    value(series.kind === "fit" ? "Processes" : "Peaks", (each) => each.peak_count),
+    ...(series.kind === "circuit" ? [] : [value(series.kind === "fit" ? "Processes" : "Peaks", (each) => each.peak_count)]),
     value("Misfit", (each) => percent(each.misfit, 2)),
   ];
   const body = h("div");
@@ -91,6 +91,7 @@ function plotCards(plots, source) {
   const trends = { figure: "trends", table: "trends" };
   return h(
     "div.grid",
+    plots.parameterTrends().map(([title, content]) => plot(title, content, trends)),
     // The exported figures show γ itself.
     plot("DRT overlay", plots.overlay(), { figure: !plots.isRelative && "overlay", table: "drt" }),
     plot("Map", plots.map(), { figure: !plots.isRelative && "map" }),
