@@ -18,7 +18,7 @@ function confirmCleanup(query, { jobs, bytes, newest, confirmation }, reload) {
     ["Made", (job) => time(job.created_at)],
   ];
   const consequence = [
-    `They take ${size(bytes)}. Their inputs and results cannot be brought back.`,
+    `This frees ${size(bytes)}. Inputs and results cannot be brought back.`,
     table("The newest of these jobs", columns, newest),
   ];
   confirmThen(`Delete ${count(jobs, "job")}?`, consequence, "Delete", async () => {

@@ -52,7 +52,7 @@ export function tokenCard({ tokens, projects, users }, reload) {
     ["For", (token) => token.name, "words"],
     ...(admin ? [["User", (token) => token.user]] : []),
     ["Limited to", (token) => token.project ?? "–"],
-    ["Made by", (token) => token.made_by ?? "–"],
+    ["Made by", (token) => token.made_by ?? "–", "minor"],
     ["Made", (token) => time(token.created_at), "minor"],
     [hidden("Action"), revoke, "number"],
   ];
