@@ -56,6 +56,12 @@ def test_an_ideal_arc_is_one_section_of_the_ladder(tmp_path):
     assert values == pytest.approx([each.value for each in result.parameters])
 
 
+def test_the_ladder_passes_a_direct_current_if_the_circuit_does():
+    result = fit_circuit(measured(1 + arc(2, 3, 0.7)), CircuitSettings(circuit="R0-p(R1,CPE1)"))
+    text = circuit_text(result, "spice")
+    assert set(re.findall(r"^C(\d+)", text, re.MULTILINE)) <= set(re.findall(r"^R(\d+)", text, re.MULTILINE))
+
+
 def test_the_diagram_names_every_element(tmp_path):
     result = fit_circuit(two_arcs(), CircuitSettings(circuit="R0-p(C1,R1-Ws1)-TLM1(p(R2,CPE2))"))
     save(result, tmp_path / "diagram.svg", figure="diagram")

@@ -57,8 +57,10 @@ def _fitted(result: CircuitResult, omega: Vector, tau: Vector) -> Ladder:
     is_lossy = any(e.kind == "La" or (e.kind == "L" and e not in circuit.chain) for e in circuit.elements)
     times = tau.tolist()
     arcs = [1 / (1 + s * each) for each in times]
-    curves = np.array([s**0, s, 1 / s, *arcs, *(1 - arc for arc in arcs if is_lossy)]) / np.abs(z)
-    sizes = np.abs(curves).max(axis=1)
+    # A series capacitor would block a direct current, so a circuit that passes one gets none.
+    slow, slower = np.abs(result.impedance_at(omega[-1] * np.array([1e-3, 1e-6])))
+    curves = np.array([s**0, s, (slower > 1.5 * slow) / s, *arcs, *(1 - arc for arc in arcs if is_lossy)]) / np.abs(z)
+    sizes = np.abs(curves).max(axis=1) + 1e-300
     shares = nnls(np.array([stacked(row) for row in curves / sizes[:, None]]).T, stacked(z / np.abs(z)), maxiter=10**4)[
         0
     ]

@@ -1,7 +1,8 @@
 """A circuit with its constraints, as a function of its free coordinates."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -62,6 +63,21 @@ class Model:
         """The coordinates of all parameters."""
         free = x.tolist()
         return [fixed if source < 0 else free[source] for source, fixed in zip(self.source, self._fixed, strict=True)]
+
+    def exchangeable(self) -> list[list[int]]:
+        """The sets of free coordinates that have the same role in like parts."""
+
+        def roles(node: Circuit, path: str) -> Iterator[str]:
+            path += f"/{node.shape}"
+            if node.kind in ELEMENTS:
+                yield from (f"{path}.{each.symbol}" for each in ELEMENTS[node.kind].parameters)
+            for part in node.parts:
+                yield from roles(part, path)
+
+        role_at, sets = list(roles(self.circuit, "")), defaultdict(list)
+        for at, place in enumerate(self.free):
+            sets[role_at[place]].append(at)
+        return [places for places in sets.values() if len(places) > 1]
 
     def expansion(self) -> Matrix:
         """∂(all coordinates)/∂(the free ones)."""

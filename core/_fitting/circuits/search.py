@@ -10,6 +10,7 @@ import numpy as np
 from ..._base.records import Matrix, Vector
 from .descent import descend
 from .model import Model
+from .notation.circuit import IN_SERIES
 from .points import Measurement, Points
 from .relaxations import in_order, log_tau_of
 from .starts import Starts
@@ -48,10 +49,11 @@ def minima(starts: Starts, rows: Matrix, points: Points, steps: int, tolerance: 
     return [Minimum(float(costs[at]), rows[at]) for at in np.argsort(costs, kind="stable")]
 
 
-def _distinct(found: Sequence[Minimum], share: float) -> list[Minimum]:
-    """Of minima that ascend in χ², those that differ in it or in their values. Sorted values do not change when like
-    parts are exchanged."""
-    values = np.sort([each.x for each in found], axis=1)
+def _distinct(found: Sequence[Minimum], share: float, like: Sequence[list[int]]) -> list[Minimum]:
+    """Of minima that ascend in χ², those that differ in it or in their values, but for an exchange of like parts."""
+    values = np.array([each.x for each in found])
+    for places in like:
+        values[:, places] = np.sort(values[:, places], axis=1)
     kept = [0]
     for at in range(1, len(found)):
         alike = [other for other in kept if found[at].chi2 <= (1 + share) * found[other].chi2]
@@ -69,17 +71,23 @@ def explore(starts: Starts, known: Sequence[Vector] = ()) -> list[Minimum]:
         return minima(starts, np.empty((1, 0)), points, 1, 0.0)
     rows = np.vstack([starts.drawn(6 + size, random), *known])
     found: list[Minimum] = []
-    idle = 0
+    like = starts.model.exchangeable()
+    # Parts of different kinds can take each other's roles. The more there are, the longer it takes to see all ways.
+    kinds = {
+        part.shape for part in starts.model.circuit.walk() if part.size > 1 and part.kind not in ("CPE", IN_SERIES)
+    }
+    idle, patience = 0, min(max(len(kinds) - 1, 1), _IDLE_ROUNDS)
     for _ in range(_MOST_ROUNDS):
-        rough = _distinct(minima(starts, rows, points.thinned if size < 16 else points, 30 + size, 3e-3), 0.02)
+        rough = _distinct(minima(starts, rows, points.thinned if size < 16 else points, 30 + size, 3e-3), 0.02, like)
         promising = [each.x for each in rough if each.chi2 <= 3 * rough[0].chi2]
         before = found[0].chi2 if found else math.inf
         polished = minima(starts, np.array(promising), points, 150, 1e-5)
-        found = _distinct(sorted([*found, *polished], key=lambda each: each.chi2), 1e-4)
+        found = _distinct(sorted([*found, *polished], key=lambda each: each.chi2), 1e-4, like)
         idle = idle + 1 if found[0].chi2 > 0.98 * before else 0
-        if idle >= (1 if found[0].chi2 < AT_NOISE * points.values else _IDLE_ROUNDS):
+        if idle >= (patience if found[0].chi2 < AT_NOISE * points.values else _IDLE_ROUNDS):
             break
-        rows = np.vstack([starts.varied(found[0].x, 2 + size, random), starts.drawn(2 + idle * size, random)])
+        best_or_next = found[idle % 2 % len(found)].x
+        rows = np.vstack([starts.varied(best_or_next, 2 + size, random), starts.drawn(2 + idle * size, random)])
     return found
 
 

@@ -5,6 +5,7 @@ it the impedance that the data has there.
 """
 
 import math
+from copy import copy
 from itertools import combinations, islice
 
 import numpy as np
@@ -63,6 +64,13 @@ class Starts:
                 low = given.lower.get(place, min(limits[0, at], given.upper.get(place, math.inf) - limits[2, at]))
                 limits[:2, at] = low, given.upper.get(place, limits[1, at] if own else max(limits[1, at], low + 1))
         return limits
+
+    def holding(self, places: list[int], values: Vector) -> "Starts":
+        """With these free coordinates bound to the values."""
+        held = copy(self)
+        held.limits = self.limits.copy()
+        held.limits[:2, places] = values
+        return held
 
     def drawn(self, count: int, random: np.random.Generator) -> Matrix:
         """Every other start has its groups in the string's order, the fastest first, as people write circuits."""

@@ -9,7 +9,7 @@ from ..._base.records import Matrix, Vector
 from ..._base.units import derived_units
 from .relaxations import relaxations
 from .result import CircuitParameter, TimeConstant
-from .search import Solution
+from .search import RIVAL_WITHIN, Solution, minima
 
 # In units of a coordinate's scale: the error from which it is not determined, and from which it has no limit.
 _UNDETERMINED, _UNLIMITED = 0.3, 5.0
@@ -17,6 +17,8 @@ _EXPONENT_UNDETERMINED = 0.08
 # A rival this many standard deviations away is another solution.
 _APART = 3.0
 _STEP = 1e-6
+# From this error on, so many coordinates are tried at so many standard deviations.
+_LINEAR, _PROBED, _PROBE = 0.05, 2, 4.5
 
 UNDETERMINED = "cannot be determined from this data"
 AMBIGUOUS = "has another value in a second fit that is about as good"
@@ -46,15 +48,34 @@ def covariance_root(jacobian: Matrix) -> Matrix:
     return root
 
 
+def _along_valleys(solution: Solution, root: Matrix) -> Iterator[Vector]:
+    """Fits that are about as good, although the linearized errors rule them out: χ² can be flatter than a parabola.
+    They are looked for by holding each of the least certain coordinates well away from its value."""
+    starts, points, x = solution.starts, solution.points, solution.x
+    errors = np.linalg.norm(root, axis=1)
+    shares = errors / starts.limits[2]
+    limit = minima(starts, x[None], points, 1, 0.0)[0].chi2 * (1 + RIVAL_WITHIN / max(points.values - len(x), 1))
+    for at in [int(at) for at in np.argsort(-shares) if _LINEAR < shares[at] < _UNDETERMINED][:_PROBED]:
+        for sign in (1, -1):
+            far = x + sign * _PROBE * root @ root[at] / errors[at]
+            if starts.limits[0, at] < far[at] < starts.limits[1, at]:
+                found = minima(starts.holding([at], far[[at]]), far[None], points, 30, 1e-4)[0]
+                if found.chi2 < limit:
+                    yield found.x
+
+
 class Uncertainty:
     """`root` has a row for each parameter: its covariance with another is the product of their rows. The way to each
     rival is in it too, so that two standard deviations reach that solution."""
 
     def __init__(self, solution: Solution, root: Matrix | None = None) -> None:
         self.solution, self.model = solution, solution.starts.model
-        root = covariance_root(linearized(solution)[0]) if root is None else root
+        rivals = list(solution.rivals)
+        if root is None:
+            root = covariance_root(linearized(solution)[0])
+            rivals += _along_valleys(solution, root)
         self._local = np.linalg.norm(root, axis=1)
-        ways = [way for rival in solution.rivals if (np.abs(way := rival - solution.x) > _APART * self._local).any()]
+        ways = [way for rival in rivals if (np.abs(way := rival - solution.x) > _APART * self._local).any()]
         self._ambiguous = np.any([np.abs(way) > _APART * self._local for way in [*ways, 0 * solution.x]], axis=0)
         self.root = self.model.expansion() @ np.column_stack([root, *(way / 2 for way in ways)])
         self.coordinates = self.model.expanded(solution.x)

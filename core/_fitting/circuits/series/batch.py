@@ -72,7 +72,8 @@ def fit_together(spectra: Sequence[Spectrum], settings: CircuitSettings) -> Iter
             last = solutions[at]
 
     roots: dict[int, Matrix] = {}
-    if common := sorted({model.source[place] for place in model.constraints.shared} - {-1}):
+    common = sorted({model.source[place] for place in model.constraints.shared} - {-1})
+    if common and len(solutions) > 1:
         for at, (solution, root) in zip(list(solutions), share(list(solutions.values()), common), strict=True):
             solutions[at], roots[at] = solution, root
     for at in range(len(spectra)):

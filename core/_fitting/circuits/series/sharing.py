@@ -6,7 +6,6 @@ variable projection (Golub and Pereyra, 1973), whose cost grows only in proporti
 
 import math
 from collections.abc import Sequence
-from copy import copy
 
 import numpy as np
 
@@ -20,8 +19,6 @@ _MOST_STEPS, _HALVINGS, _LONGEST_STEP, _SETTLED = 40, 8, 1.0, 1e-4
 def share(solutions: Sequence[Solution], common: list[int]) -> list[tuple[Solution, Matrix]]:
     """From separate fits to the joint one, in which the free coordinates `common` agree. Each comes with the root of
     its covariance."""
-    if not solutions:
-        return []
     limits = np.array([each.starts.limits[:, common] for each in solutions])
     low, high, scale = limits[:, 0].min(axis=0), limits[:, 1].max(axis=0), limits[0, 2]
     values = np.median([each.x[common] for each in solutions], axis=0)
@@ -53,9 +50,7 @@ def _refitted(solutions: Sequence[Solution], common: list[int], values: Vector) 
     """With the shared coordinates held at `values`. The deviance lets each spectrum have a variance of its own."""
     refitted, deviance = [], 0.0
     for solution in solutions:
-        held = copy(solution.starts)
-        held.limits = held.limits.copy()
-        held.limits[:2, common] = values
+        held = solution.starts.holding(common, values)
         own = minima(held, solution.x[None], solution.points, 200, 1e-9)[0]
         joint = Solution(held, solution.points, own.x)
         refitted.append(solution._replace(x=own.x, rivals=rivals_of(joint, solution.rivals)))

@@ -101,6 +101,11 @@ def test_two_solutions_that_fit_alike_are_told():
     assert by_name(result)["R1"].value == pytest.approx(2, rel=0.01)
 
 
+def test_parts_that_could_change_roles_at_the_same_values_are_told():
+    result = fitted(measured(1 + arc(2, 1e-3, 1) + arc(2, 0.3, 1)), "R0-Zarc1-K1")
+    assert "ambiguous" in codes(result)
+
+
 @pytest.mark.parametrize(("circuit", "level"), [("R0-p(R1,CPE1)", "poor"), ("R0-p(R1,CPE1)-HN1", "good")])
 def test_the_verdict_tells_a_circuit_that_misses(circuit, level):
     result = fitted(measured(1 + arc(2, 1e-3, 0.85) + 3 / (1 + (0.3 * S) ** 0.9) ** 0.7), circuit)
