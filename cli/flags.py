@@ -102,7 +102,9 @@ def _parts(annotation: object) -> Iterator[object]:
 
 
 def _is_flat(field: FieldInfo) -> bool:
-    return not any(isinstance(part, type) and issubclass(part, Options) for part in _parts(field.annotation))
+    return get_origin(field.annotation) is not dict and not any(
+        isinstance(part, type) and issubclass(part, Options) for part in _parts(field.annotation)
+    )
 
 
 def _annotation(name: str, field: FieldInfo, panel: str) -> object:

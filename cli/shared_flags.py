@@ -12,10 +12,10 @@ from drtlab.core._base.errors import InputError
 from drtlab.core._base.options import Options
 from drtlab.formats._options import ReadOptions
 from drtlab.jobs.documents import Labels, number_or_text
-from drtlab.jobs.registry import kinds_that
+from drtlab.jobs.registry import Entry, kinds_that
 from drtlab.reports._options import ExportOptions, Format
 
-from .flags import Flags, Given, split
+from .flags import Flags, Given, merged, split
 from .output.terminal import remark
 
 if TYPE_CHECKING:
@@ -60,6 +60,11 @@ SettingsFile = Annotated[
 ]
 SettingsOfFile = Annotated[Given, *_settings_flags(read_files=True)]
 SettingsOfStudy = Annotated[Given, *_settings_flags(read_files=False)]
+VALUES_HELP = "For a series: a table of each file's name and its value."
+ValuesFile = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help=VALUES_HELP, rich_help_panel="Settings"),
+]
 Reading = Annotated[Given, Flags(ReadOptions, "How to read files")]
 
 Out = Annotated[
@@ -118,6 +123,18 @@ def connect(server: Given, *, tell_retries: bool = True) -> "Client":
 
     logging.getLogger("drtlab.client").handlers = [_RetryNotices() if tell_retries else logging.NullHandler()]
     return Client(**dict(ServerChoice.model_validate(server)))
+
+
+def settings_of(entry: Entry, file: Path | None, given: Given, exporting: Given, values_file: Path | None) -> Options:
+    """For a series, --along is a setting, and is taken out of `exporting`."""
+    values = dict(merged(file, given))
+    if "along" in entry.settings.model_fields and "along" in exporting:
+        values["along"] = exporting.pop("along")
+    if values_file:
+        from .local.bundles import values_by_file
+
+        values["values_by_file"] = values_by_file(values_file)
+    return entry.settings.model_validate(values)
 
 
 def labels_of(name: str | None, project: str | None, tags: list[str] | None, metadata: list[str] | None) -> Labels:

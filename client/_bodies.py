@@ -64,7 +64,9 @@ def labels_of(name: str | None, project: str | None, tags: Iterable[str], metada
 def route_of(kind: str | None, settings: Given, usual: str) -> str:
     """Without a `kind`, it is that of the settings' type, or else `usual`. It must take the same input as `usual`."""
     if kind is None and isinstance(settings, Options):
-        kind = next((name for name, entry in KINDS.items() if isinstance(settings, entry.settings)), None)
+        kind = next(
+            (name for name, entry in reversed(list(KINDS.items())) if isinstance(settings, entry.settings)), None
+        )
     alike = kinds_that(read_files=KINDS[usual].reads_file)
     if kind is not None and kind not in alike:
         raise InputError(f"The kind {kind!r} does not fit here.", field="kind", remedy=f"Take {' or '.join(alike)}.")

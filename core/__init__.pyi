@@ -32,6 +32,11 @@ from ._models.simulation import simulate as simulate
 from ._regularization.regularize import Regularized as Regularized
 from ._regularization.regularize import regularize as regularize
 from ._regularization.solvers.nnls import nnls_path as nnls_path
+from ._series.invert_series import invert_series as invert_series
+from ._series.result import ProcessTrend as ProcessTrend
+from ._series.result import SeriesItem as SeriesItem
+from ._series.result import SeriesResult as SeriesResult
+from ._series.settings import SeriesSettings as SeriesSettings
 from ._studies.fits.result import FitStudyRow as FitStudyRow
 from ._studies.fits.run import run_fit_study as run_fit_study
 from ._studies.fits.settings import FitStudySettings as FitStudySettings

@@ -29,7 +29,7 @@ KEPT_SECONDS = 3600
 _MOST_UNFINISHED = 20
 # Of stored results, for about a second of work: where every number is written, and where they are only read.
 _SMALL_BYTES_WRITTEN, _SMALL_BYTES_READ = 1_500_000, 8_000_000
-_SHORT_TABLES = ("summary", "peaks", "processes", "trends")
+_SHORT_TABLES = ("summary", "peaks", "processes", "trends", "arrhenius")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,7 +6,7 @@ from functools import cached_property
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
-from drtlab.core import CircuitSettings, FitSettings, FitStudySettings, Settings, StudySettings
+from drtlab.core import CircuitSettings, FitSettings, FitStudySettings, SeriesSettings, Settings, StudySettings
 from drtlab.core._base.options import Options
 
 if TYPE_CHECKING:
@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 class Entry:
     """What is known of a kind without loading any numerics. `target` names its Kind as "module:class" in `kinds`.
 
-    A kind that reads files has a `command` of its own; the others run under `drtlab study`.
+    A kind that reads files has a `command` of its own; the others run under `drtlab study`. One that `joins_files`
+    makes one job of them all.
     """
 
     route: str
@@ -26,6 +27,7 @@ class Entry:
     title: str
     summary: str
     command: str | None = None
+    joins_files: bool = False
 
     @property
     def reads_file(self) -> bool:
@@ -49,6 +51,15 @@ KINDS: Mapping[str, Entry] = {
         "Fit RQ or log-normal processes to each spectrum",
         command="fit",
     ),
+    "series": Entry(
+        "series",
+        "series:Series",
+        SeriesSettings,
+        "Series",
+        "Find one set of processes along the spectra",
+        command="series",
+        joins_files=True,
+    ),
     "circuit": Entry(
         "circuits",
         "circuit:Circuit",
@@ -56,6 +67,7 @@ KINDS: Mapping[str, Entry] = {
         "Equivalent circuit",
         "Fit or propose an equivalent circuit for the spectra",
         command="circuit",
+        joins_files=True,
     ),
     "study": Entry(
         "studies", "study:Study", StudySettings, "λ study", "Compare λ rules, operators and solvers by Monte Carlo"

@@ -30,12 +30,14 @@ class Survey:
 
 @dataclass(frozen=True)
 class Batch(Generic[Record]):
-    """One job, or the one item of it that `options.index` names. `record` is the type of what its items hold."""
+    """One job, or the one item of it that `options.index` names. `record` is the type of what its items hold.
+    `found` keeps what several tables and figures need, and takes long to work out."""
 
     job: Document
     items: Callable[[], Iterable[Document]]
     options: ExportOptions
     record: type[Record]
+    found: dict[str, Any] = field(default_factory=dict)
 
     def read(self, item: Document) -> Record | None:
         return from_document(self.record, item) if succeeded(item) else None

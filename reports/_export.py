@@ -115,7 +115,9 @@ def _write(kind: Kind[Any], batch: Batch[Any], input_file: Callable[[], bytes] |
     options = batch.options
     match options.format:
         case "csv":
-            name = options.table or (kind.single_table if batch.is_single and batch.survey.succeeded else "summary")
+            name = options.table or (
+                (kind.single_table if batch.is_single else kind.batch_table) if batch.survey.succeeded else "summary"
+            )
             write_csv(_choose(kind.tables(batch), name, "table"), file)
             return name
         case "xlsx":

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
 
+from drtlab.core._series.names import name_of, values_in_names
+
 from ._batch import Document, metadata, unused_name
 
 # Entries of metadata that a series gains from comparing its members.
@@ -28,7 +30,8 @@ class Joined:
 
     def items(self) -> Iterator[Document]:
         """Counted through, each with its `job` and its `index_in_job`."""
-        for place, (job_id, item, facts) in enumerate(self._described()):
+        for place, (job_id, item, own) in enumerate(self._described()):
+            facts = own | self._in_names[place] | own
             if (moment := _moment(facts)) is not None and self._start is not None:
                 facts.setdefault(_HOURS, round((moment - self._start) / 3600, 5))
             yield {**item, "index": place, "job": job_id, "index_in_job": item["index"], "metadata": facts}
@@ -46,6 +49,10 @@ class Joined:
                 for key, value in added:
                     facts[unused_name(key, "job", facts)] = value
                 yield job_id, item, facts
+
+    @cached_property
+    def _in_names(self) -> list[dict[str, float | str]]:
+        return values_in_names([name_of(facts) for *_, facts in self._described()])
 
     @cached_property
     def _start(self) -> float | None:

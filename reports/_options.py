@@ -25,6 +25,8 @@ TableName = Literal[
     "correlations",
     "candidates",
     "ladder",
+    "arrhenius",
+    "matrix",
 ]
 FigureName = Literal[
     "overview",
@@ -42,8 +44,11 @@ FigureName = Literal[
     "example",
     "ranking",
     "diagram",
+    "arrhenius",
 ]
 
+# The tables and figures that need several spectra.
+OF_MANY = ("trends", "arrhenius", "matrix", "overlay", "map")
 _FORMATS_WITH = {"table": ("csv", "xlsx"), "figure": ("png", "svg", "pdf", "zip"), "notation": ("txt",)}
 
 

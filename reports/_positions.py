@@ -9,11 +9,16 @@ from numpy.typing import NDArray
 
 from drtlab.core._base.errors import InputError
 from drtlab.core._base.records import Vector
+from drtlab.core._inversion.result import Result
+from drtlab.core._series.tracks import Track, follow_peaks
 
 from ._batch import Batch, metadata, number, peaks, succeeded
 from ._figures.style import literal
+from ._names import telling_parts
 from ._points import Fitted
-from ._series import Track, follow_peaks
+from ._trends import as_tracks
+
+_LONGEST_NAME = 18
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +26,7 @@ class Positions:
     """One entry for each item, by its place in the stream. `values` are the spectra's numbers unless `is_quantity`,
     and NaN for a spectrum that lacks the quantity. `usable` marks those that have both a result and a value."""
 
+    key: str | None
     label: str
     is_quantity: bool
     values: Vector
@@ -44,7 +50,7 @@ class Positions:
 
 
 def positions_of(batch: Batch[Fitted]) -> Positions:
-    key = batch.options.along
+    key = batch.options.along or next((item["series"]["along"] for item in batch.items() if "series" in item), None)
     found = [(number(item), metadata(item).get(key or ""), succeeded(item)) for item in batch.items()]
     numbers, facts, done = zip(*found, strict=True)
     known = [fact for fact, ok in zip(facts, done, strict=True) if ok and fact is not None]
@@ -54,8 +60,10 @@ def positions_of(batch: Batch[Fitted]) -> Positions:
         raise InputError(f"No result has {key!r} in its metadata.", field="along", remedy=remedy)
     is_quantity = bool(known) and all(isinstance(fact, int | float) for fact in known)
     values = np.array([f if isinstance(f, int | float) else np.nan for f in facts] if is_quantity else numbers, float)
-    names = [f"{fact:g}" if isinstance(fact, float) else literal(str(fact or ""), 24) for fact in facts]
+    texts = [f"{fact:g}" if isinstance(fact, float) else str(fact or "") for fact in facts]
+    names = [literal(text) for text in telling_parts(texts, _LONGEST_NAME)]
     return Positions(
+        key=key,
         label=literal(key or "Spectrum", 40),
         is_quantity=is_quantity,
         values=values,
@@ -65,9 +73,11 @@ def positions_of(batch: Batch[Fitted]) -> Positions:
 
 
 def tracks_of(batch: Batch[Fitted], positions: Positions) -> list[Track]:
-    """The peaks followed in the order of the positions. The tracks' `spectra` are places in the stream."""
-    needed = ("tau", "resistance", "resistance_error", "at_edge")
-    found = [[{name: peak[name] for name in needed if name in peak} for peak in peaks(item)] for item in batch.items()]
-    order = positions.spread(len(found)).tolist()
+    """The processes in the order of the positions. The tracks' `spectra` are places in the stream."""
+    order = positions.spread(len(positions.values)).tolist()
+    if issubclass(batch.record, Result):
+        return as_tracks(batch, order) if order else []
+    needed = ("tau", "resistance", "resistance_error")
+    found = [[{name: peak[name] for name in needed} for peak in peaks(item)] for item in batch.items()]
     tracks = follow_peaks(found[place] for place in order)
     return [replace(track, spectra=tuple(order[step] for step in track.spectra)) for track in tracks]

@@ -8,12 +8,16 @@ import numpy as np
 
 from drtlab.core._base.findings import Level, Reason
 from drtlab.core._base.records import Vector, from_document
+from drtlab.core._fitting.result import FitResult
 from drtlab.core._inversion.result import Result
+from drtlab.core._series.result import Trends
+from drtlab.core._series.tracks import Track
 
 from ._batch import Batch, Document, circuit_values, peaks, succeeded
 from ._joined import Joined
 from ._options import ExportOptions
-from ._series import Track
+from ._points import Fitted
+from ._trends import trends_in
 
 _MOST_OVERLAID = 30
 # The longer a series, the coarser its common grid, so that the answer stays at a few megabytes.
@@ -50,7 +54,8 @@ class SeriesSpectrum:
     `metadata` joins the file's and the caller's. `position` is its entry `along` if that is a quantity, and else the
     spectrum's number. `gamma` is on the series' `tau`, and null past the spectrum's own grid, and `gamma_tail` is
     the tail's share of it. At most 30 spectra,
-    evenly spread, have `impedance`. `reason` is the gravest behind a verdict that is not good.
+    evenly spread, have `impedance`. `reasons` are
+    all that are not good, and `reason` is the gravest.
     """
 
     job: str
@@ -67,6 +72,7 @@ class SeriesSpectrum:
     peak_count: int | None = None
     window: tuple[float, float] | None = None
     gamma: Vector | None = None
+    reasons: tuple[Reason, ...] = ()
     gamma_tail: Vector | None = None
     impedance: SeriesImpedance | None = None
     parameters: list[SeriesParameter] | None = None
@@ -74,21 +80,27 @@ class SeriesSpectrum:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Series:
-    """Curves are rounded, for plotting. The tracks' `spectra` index `spectra`, and run in the order of `position`."""
+    """Curves are rounded, for plotting. The tracks' `spectra` index `spectra`, and run in the order of `position`.
+    Inversions also have `trends`, with capacitances, ranges and activation energies."""
 
     kind: str
     along_is_quantity: bool
     tau: Vector
     spectra: list[SeriesSpectrum]
     tracks: list[Track]
+    along: str | None = None
+    trends: Trends | None = None
 
 
 def series_of(joined: Joined, along: str | None) -> Series:
     from ._positions import positions_of, tracks_of  # loads Matplotlib
 
     kind, items = joined.as_job()["kind"], [_slim(item) for item in joined.items()]
-    batch = Batch({}, lambda: items, ExportOptions(along=along), Result)
+    options, whole = ExportOptions(along=along), Result if kind != "fit" else FitResult
+    batch: Batch[Fitted] = Batch({}, lambda: items, options, whole)
     positions = positions_of(batch)
+    if whole is Result and positions.usable.any():
+        batch.found["trends"] = trends_in(Batch({}, joined.items, options, whole))
     overlaid = set(positions.spread(_MOST_OVERLAID).tolist())
     tau = _common_grid([item["tau"] for item in items if succeeded(item)])
     spectra = []
@@ -96,7 +108,9 @@ def series_of(joined: Joined, along: str | None) -> Series:
         numbers: dict[str, Any] = {}
         if succeeded(item):
             gamma = np.interp(np.log(tau), np.log(item["tau"]), item["gamma"], np.nan, np.nan)
-            numbers = {name: item[name] for name in ("verdict", "reason", "unit", "r0", "r_pol", "misfit", "window")}
+            numbers = {
+                name: item[name] for name in ("verdict", "reason", "reasons", "unit", "r0", "r_pol", "misfit", "window")
+            }
             numbers |= {"peak_count": len(item["peaks"]), "gamma": _rounded(gamma)}
             numbers["parameters"] = item["parameters"] or None
             if "gamma_tail" in item:
@@ -107,25 +121,46 @@ def series_of(joined: Joined, along: str | None) -> Series:
         about = {"job": item["job"], "index": item["index_in_job"], "error": item["error"], "position": position}
         spectra.append(SeriesSpectrum(**about, metadata=item["metadata"], **numbers))
     tracks = tracks_of(batch, positions)
-    return Series(kind=kind, along_is_quantity=positions.is_quantity, tau=tau, spectra=spectra, tracks=tracks)
+    return Series(
+        kind=kind,
+        along_is_quantity=positions.is_quantity,
+        tau=tau,
+        spectra=spectra,
+        tracks=tracks,
+        along=positions.key,
+        trends=batch.found.get("trends"),
+    )
 
 
 def _slim(item: Document) -> Document:
     """What a series needs of an item, small enough to hold thousands."""
-    kept = ("index", "job", "index_in_job", "status", "error", "metadata", "unit", "r0", "r_pol", "misfit", "window")
+    kept = (
+        "index",
+        "job",
+        "index_in_job",
+        "status",
+        "error",
+        "metadata",
+        "unit",
+        "r0",
+        "r_pol",
+        "misfit",
+        "window",
+        "series",
+    )
     slim = {name: item[name] for name in kept if name in item}
     if succeeded(item):
         slim |= {name: np.array(item[name], dtype=float) for name in ("tau", "gamma")}
         if item.get("tail"):
             slim["gamma_tail"] = np.array(item["tail"]["gamma"], dtype=float)
         verdict = item.get("verdict") or {}
-        grave = (each for each in verdict.get("reasons", ()) if each["level"] == verdict["level"] != "good")
+        reasons = [from_document(Reason, each) for each in verdict.get("reasons", ()) if each["level"] != "good"]
         slim |= {"peaks": peaks(item), "verdict": verdict.get("level")}
         slim["parameters"] = [
             SeriesParameter(name=name, unit=unit, value=value, error=error)
             for (name, unit), (value, error) in circuit_values(item).items()
         ]
-        slim["reason"] = next((from_document(Reason, each) for each in grave), None)
+        slim |= {"reasons": tuple(reasons), "reason": next(iter(reasons), None)}
     return slim
 
 

@@ -15,6 +15,7 @@ SMALL_SETTINGS = {
     "inversion": {},
     "fit": {"processes": 2},
     "circuit": {"circuit": "R0-p(R1,CPE1)-p(R2,CPE2)", "shared": ["CPE1_n"]},
+    "series": {},
     "study": SMALL_STUDY,
     "fit-study": {"noise": [1e-4], "realizations": 2},
 }

@@ -12,7 +12,7 @@ from drtlab.jobs.registry import Entry, kinds_that
 
 from .. import shared_flags as shared
 from ..exits import Exit, explain
-from ..flags import AsJson, Flags, Given, merged, split, with_flags
+from ..flags import AsJson, Flags, Given, split, with_flags
 from ..output.terminal import Styled, complain, say, say_json, say_table, say_wrapped
 
 if TYPE_CHECKING:
@@ -41,23 +41,44 @@ def _add_command(kind: str, entry: Entry) -> None:
         exporting: shared.Exporting,
         settings_file: shared.SettingsFile = None,
         given: Annotated[Given, Flags(model, "Settings")],
+        values_file: Annotated[
+            Path | None,
+            typer.Option(
+                metavar="FILE",
+                help=shared.VALUES_HELP,
+                hidden="values" not in model.model_fields,
+                rich_help_panel="Settings",
+            ),
+        ] = None,
         reading: shared.Reading,
         tags: shared.Tags = None,
         metadata: shared.Metadata = None,
     ) -> None:
-        settings, options = model.model_validate(merged(settings_file, given)), ReadOptions.model_validate(reading)
+        settings = shared.settings_of(entry, settings_file, given, exporting, values_file)
+        options = ReadOptions.model_validate(reading)
         labels, exports = shared.labels_of(None, None, tags, metadata), shared.exports_of(out, formats, exporting)
 
+        from ..local.bundles import bundled, with_likely_axis
         from ..local.folders import OutFolder, find_inputs
         from ..local.here import file_request, run_here
         from ..output.report import ALL_INPUTS, Report
 
         inputs = find_inputs(paths, split(patterns), out)
+        settings = with_likely_axis(settings, inputs)
+        inputs = [bundled(inputs, paths)] if entry.joins_files else inputs
         folder = OutFolder.prepared(out, exports)
         *stems, overview = folder.stems(inputs, ALL_INPUTS) if folder else [""]
         requests = [partial(file_request, kind, settings, options, labels, file) for file in inputs]
         with Report(as_json=as_json, details=details) as report:
-            run_here("Analyzing", requests, [file.label for file in inputs], folder, stems, workers, report)
+            run_here(
+                "Analyzing",
+                requests,
+                [file.label for file in inputs],
+                folder and folder.for_each_of(inputs),
+                stems,
+                workers,
+                report,
+            )
             if folder:
                 report.write_overview(folder, overview)
             raise typer.Exit(report.finish())

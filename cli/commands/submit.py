@@ -12,7 +12,7 @@ from drtlab.formats._options import ReadOptions
 from drtlab.jobs.registry import KINDS
 
 from .. import shared_flags as shared
-from ..flags import AsJson, merged, split, with_flags
+from ..flags import AsJson, split, with_flags
 from ..output.terminal import progress_bar, remark
 
 if TYPE_CHECKING:
@@ -41,17 +41,21 @@ def submit(
     exporting: shared.Exporting,
     settings_file: shared.SettingsFile = None,
     given: shared.SettingsOfFile,
+    values_file: shared.ValuesFile = None,
     reading: shared.Reading,
 ) -> None:
     """Post each file as a job, wait, and print the results."""
-    settings = KINDS[kind].settings.model_validate(merged(settings_file, given))
+    settings = shared.settings_of(KINDS[kind], settings_file, given, exporting, values_file)
     options, labels = ReadOptions.model_validate(reading), shared.labels_of(name, project, tags, metadata)
     exports = shared.exports_of(out, formats, exporting, waiting=not no_wait)
 
+    from ..local.bundles import bundled, with_likely_axis
     from ..local.folders import OutFolder, find_inputs
     from ..output.report import ALL_INPUTS, Report
 
     inputs = find_inputs(paths, split(patterns), out)
+    settings = with_likely_axis(settings, inputs)
+    inputs = [bundled(inputs, paths)] if KINDS[kind].joins_files else inputs
     folder = OutFolder.prepared(out, exports)
     *stems, overview = folder.stems(inputs, ALL_INPUTS) if folder else [""] * (len(inputs) + 1)
     posted: list[tuple[str, str, Job]] = []
@@ -62,7 +66,13 @@ def submit(
                     advance(place / len(inputs))
                     try:
                         with file.explained():
-                            job = client.submit(file.path, settings, kind=kind, read_options=options, **dict(labels))
+                            job = client.submit(
+                                file.content or file.path,
+                                settings,
+                                kind=kind,
+                                read_options=options,
+                                **dict(labels.model_copy(update={"name": labels.name or file.label[-255:]})),
+                            )
                     except InputError as error:
                         if is_about_the_caller(error):
                             raise
@@ -76,7 +86,7 @@ def submit(
             with progress_bar("Waiting") as advance:
                 for place, (label, stem, job) in enumerate(posted):
                     ended = client.wait(job, on_progress=_share(advance, place, len(posted)))
-                    report.fetch(client, label, ended, folder, stem)
+                    report.fetch(client, label, ended, folder and folder.for_each_of(inputs), stem)
         if folder:
             report.write_overview(folder, overview)
         raise typer.Exit(report.finish())

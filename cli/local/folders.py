@@ -3,9 +3,9 @@
 import os
 import tempfile
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Sized
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, count, takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -14,7 +14,7 @@ from drtlab.client._files import as_label, files_under, in_counting_order, read_
 from drtlab.client._records import Export, Job, ending_of
 from drtlab.core._base.errors import InputError
 from drtlab.reports._names import safe_name
-from drtlab.reports._options import ExportOptions
+from drtlab.reports._options import OF_MANY, ExportOptions
 
 if TYPE_CHECKING:
     from drtlab.client import Client
@@ -22,12 +22,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Input:
-    """`label` is what tables call it: its name, with the folders that it takes to tell it from the others."""
+    """`label` is what tables call it: its name, with the folders that it takes to tell it from the others. One
+    with `content` is in memory alone."""
 
     path: Path
     label: str
+    content: bytes | None = None
 
     def read(self) -> bytes:
+        if self.content is not None:
+            return self.content
         with self.explained():
             return read_whole(self.path)
 
@@ -110,6 +114,12 @@ class OutFolder:
             taken.add(chosen[-1].casefold())
         return chosen
 
+    def for_each_of(self, inputs: Sized) -> Self:
+        """With several inputs, a table or figure that needs many spectra is made of all together, and not of each."""
+        if len(inputs) < 2:
+            return self
+        return replace(self, exports=[_without(export, OF_MANY) for export in self.exports])
+
     def write(self, stem: str, export: Callable[[ExportOptions], Export]) -> Written:
         """A file that cannot be made does not hold up the others."""
         written = Written()
@@ -129,6 +139,10 @@ class OutFolder:
 
     def fetch(self, stem: str, client: "Client", job: Job) -> Written:
         return self.write(stem, lambda options: client.export(job, **options.model_dump()))
+
+
+def _without(export: ExportOptions, names: Sequence[str]) -> ExportOptions:
+    return export.model_copy(update={part: None for part in ("table", "figure") if getattr(export, part) in names})
 
 
 def _stems_for(label: str) -> list[str]:

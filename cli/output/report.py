@@ -14,15 +14,17 @@ from drtlab.client._records import Export, Failure, Job, record_of, why_not_succ
 from drtlab.core._base.errors import InputError
 from drtlab.core._base.records import to_json
 from drtlab.core._fitting.circuits.result import CircuitResult
+from drtlab.core._series.names import values_in_names
 from drtlab.core._studies.fits.result import FitStudyRow
 from drtlab.core._studies.lambdas.result import StudyRow
 from drtlab.jobs.documents import Document
-from drtlab.reports._options import ExportOptions
+from drtlab.reports._options import OF_MANY, ExportOptions
 from drtlab.reports._points import Fitted
 
 from ..exits import Exit, explain
 from ..local.folders import OutFolder, Written
 from .quantities import counted
+from .series_summaries import SERIES_FIELDS, say_series
 from .spectrum_summaries import LEVEL_STYLES, ROW_HEADER, as_row, say_in_full
 from .study_summaries import say_fit_study, say_study
 from .terminal import Piece, Styled, complain, say, say_json, say_table, say_wrapped
@@ -97,16 +99,24 @@ class Report:
         shared = {name: job["provenance"][name] for name in ("settings", "read_options", "versions")}
         series = {"kind": job["kind"], "tags": job["tags"], "metadata": job["metadata"], "provenance": shared}
 
+        in_names = values_in_names([item["file"] for item in self._items() if item["job"]])
+
         def items() -> Iterator[Document]:
             for index, item in enumerate(item for item in self._items() if item["job"]):
                 label = " ".join(str(part) for part in (item["file"], item["metadata"].get("label")) if part)
-                yield item | {"index": index, "metadata": item["metadata"] | {"file": item["file"], "label": label}}
+                facts = item["metadata"] | in_names[index] | item["metadata"] | {"file": item["file"], "label": label}
+                yield item | {"index": index, "metadata": facts}
 
         exports = [
             options.model_copy(
                 update={
-                    "table": "summary" if options.format in ("csv", "xlsx") else None,
-                    "figure": None,
+                    "table": options.table
+                    if options.table in OF_MANY
+                    else "summary"
+                    if options.format in ("csv", "xlsx")
+                    else None,
+                    "figure": options.figure if options.figure in OF_MANY else None,
+                    "along": options.along or ("file" if options.table == "trends" else None),
                     "index": None,
                 }
             )
@@ -122,7 +132,15 @@ class Report:
         studies, fit_studies = [], []
         rows: list[list[Piece]] = []
         notes = defaultdict[str, dict[str, None]](dict)
-        for place, item in enumerate(item for item in self._items() if item["job"]):
+        joined = {
+            job.id
+            for job in self._jobs.values()
+            if job.kind == "series" and job.status == "succeeded" and not self._details
+        }
+        for job_id in joined:
+            own = (item for item in self._items() if item["job"] == job_id)
+            say_series([{name: item[name] for name in SERIES_FIELDS if name in item} for item in own])
+        for place, item in enumerate(item for item in self._items() if item["job"] and item["job"] not in joined):
             record = record_of(self._jobs[item["job"]].kind, item)
             if isinstance(record, StudyRow):
                 studies.append(record)

@@ -15,17 +15,19 @@ from .options import STORED
 Record = TypeVar("Record")
 
 
-def _array_schema(dimensions: int) -> GetPydanticSchema:
+def _array_schema(dimensions: int, kind: type = float) -> GetPydanticSchema:
     # JSON has no NaN or infinity: both are written as null, and read back as NaN.
     schema: core_schema.CoreSchema = core_schema.nullable_schema(core_schema.float_schema())
+    schema = core_schema.bool_schema() if kind is bool else schema
     for _ in range(dimensions):
         schema = core_schema.list_schema(schema)
-    converted = core_schema.no_info_after_validator_function(lambda values: np.array(values, dtype=float), schema)
+    converted = core_schema.no_info_after_validator_function(lambda values: np.array(values, dtype=kind), schema)
     return GetPydanticSchema(lambda _type, _handler: converted)
 
 
 Vector = Annotated[NDArray[np.float64], _array_schema(1)]
 Matrix = Annotated[NDArray[np.float64], _array_schema(2)]
+Flags = Annotated[NDArray[np.bool_], _array_schema(1, bool)]
 ComplexVector = NDArray[np.complex128]
 
 

@@ -11,8 +11,9 @@ from .._base.records import Matrix, Vector
 from .._kernels.linalg import dot, times
 from .._kernels.smoothing import coarsen
 from .._models.terms import ELASTANCE
+from .cuts import EDGE, above_chord
 from .estimate import Components, Estimate
-from .peak_search import above_chord, find_basins, significant_tops
+from .peak_search import find_basins, significant_tops
 
 # An instrument's smooth errors reach this share of |Z|, and can pass for a process.
 _SMALLEST = 0.003
@@ -42,7 +43,7 @@ class Landscape:
     step: float
     start: float
     end: float
-    edge: float = 0.5
+    edge: float = EDGE
 
     @classmethod
     def of(cls, estimate: Estimate) -> "Landscape":

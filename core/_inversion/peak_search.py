@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from .._base.records import Matrix, Vector
 from .._kernels.compiled import compiled
+from .cuts import above_chord
 
 # Standard deviations of the filters, in ln τ.
 _SCALES = (0.25, 0.45, 0.8)
@@ -99,12 +100,6 @@ def _positive_tops(gamma: Vector, scores: NDArray[np.float64]) -> list[int]:
 def _parted(gamma: Vector, one: int, other: int) -> bool:
     """Whether γ sags between two nodes."""
     return bool(above_chord(gamma[min(one, other) : max(one, other) + 1]).min() < -0.02 * min(gamma[one], gamma[other]))
-
-
-def above_chord(values: Vector) -> Vector:
-    """The height of each value above the straight line from the first to the last."""
-    first, last = float(values[0]), float(values[-1])
-    return values - first - (last - first) / max(len(values) - 1, 1) * np.arange(len(values), dtype=float)
 
 
 def _top(gamma: Vector, start: int, end: int, cut_short: bool) -> int:

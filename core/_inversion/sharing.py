@@ -12,17 +12,12 @@ import numpy as np
 
 from .._base.records import Matrix, Vector
 from .._kernels.linalg import combine, dot, times
+from .cuts import cut_shares, valley
 from .estimate import Components, Estimate
 from .peak_choice import TRUSTED, Landscape, choose_tops, distinct_tops
-from .peak_search import above_chord
 
-# The slopes of ln γ against ln τ that are assumed where a flank cannot be seen: of an arc, and of diffusion.
-_ARC_SLOPE, _TAIL_SLOPE = 0.8, 0.5
-# The tail begins where ln γ falls no faster than this, and not right at a shoulder. The lowest point itself may lie
-# anywhere on a flat floor.
-_TILT = 0.2
-# In ln τ: by how much a cut may be misplaced, flanks included; and how far the top of a shoulder.
-_CUT_ERROR, _SHOULDER_ERROR = 0.5, 0.3
+# In ln τ: by how much the top of a shoulder may be misplaced.
+_SHOULDER_ERROR = 0.3
 # However well the shapes fit, this share of what they take across a cut is uncertain.
 _SHAPE_ERROR = 0.15
 # Shoulders are listed only if trusted shapes tell every resistance to within this share.
@@ -87,70 +82,32 @@ def _mixed(parts: list[Part], weights: Vector, step: float) -> Part:
 
 
 def _cut(land: Landscape, tops: list[int], tail: int | None) -> list[Part]:
-    s, gamma, size, n = land.s, land.gamma, np.abs(land.gamma), len(land.s)
-    marks, has_tail = tops if tail is None else [*tops, tail], tail is not None
+    s, gamma = land.s, land.gamma
+    marks = tops if tail is None else [*tops, tail]
     if not marks:
         return []
-    valleys = (_valley(gamma[a : b + 1], land.step, b == tail) + a for a, b in pairwise(marks))
-    bounds = [0, *valleys, n]
-    shares = np.zeros((len(marks), n))
-    for share, nodes in zip(shares, pairwise(bounds), strict=True):
-        share[slice(*nodes)] = 1
-    errors = [0.0, *(_CUT_ERROR * float(size[bound]) for bound in bounds[1:-1]), 0.0]
-
-    def flank(node: int, slope: float, height: float = 1.0) -> Vector:
-        """The share of γ that lies under a straight flank of ln γ from `node`."""
-        line: Vector = height * size[node] * np.exp(-slope * np.abs(s - s[node]))
-        return np.minimum(line / (size + 1e-300), 1)
-
-    # Outside the window γ is a guess, of which a peak gets no more than a plain flank.
-    first, last = land.node(land.start), land.node(land.end)
-    if marks[0] > land.node(land.start + land.edge):
-        shares[0, :first] *= flank(first, _ARC_SLOPE)[:first]
-        errors[0] = _CUT_ERROR * float(size[first])
-    if not has_tail and marks[-1] < land.node(land.end - land.edge):
-        shares[-1, last:] *= flank(last, _ARC_SLOPE)[last:]
-        errors[-1] = _CUT_ERROR * float(size[last])
-    if has_tail and tops and gamma[tops[-1]] > 0:
-        # The slope of ln γ at the cut lies between those of arc and tail, which tells their heights there.
-        valley = bounds[-2]
-        before, after = (math.log(size[land.node(s[valley] + side)] + 1e-300) for side in (-0.5, 0.5))
-        of_tail = min(max((_ARC_SLOPE + after - before) / (_ARC_SLOPE + _TAIL_SLOPE), 0.3), 0.8)
-        under = flank(valley, _TAIL_SLOPE, of_tail) * (gamma > 0) * (s < s[valley])
-        over = flank(valley, _ARC_SLOPE, 1 - of_tail) * shares[-1]
-        shares[-1] += under * shares[:-1].sum(axis=0) - over
-        shares[:-1] *= 1 - under
-        shares[-2] += over
+    cuts = [valley(s[a : b + 1], gamma[a : b + 1], b == tail) for a, b in pairwise(marks)]
+    shares, variances = cut_shares(s, gamma, s[tops].tolist(), cuts, (land.start, land.end))
+    bounds = [
+        0,
+        *(min(max(land.node(cut), a + 1), b) for cut, (a, b) in zip(cuts, pairwise(marks), strict=True)),
+        len(s),
+    ]
     parts = []
-    for k, (share, top) in enumerate(zip(shares, marks, strict=True)):
+    for share, variance, top, nodes in zip(shares, variances.tolist(), marks, pairwise(bounds), strict=True):
         # A shoulder is highest at a cut, and a plateau anywhere, which is not where they lie.
-        off_top = abs(s[int((share * size).argmax())] - s[top]) > 0.5
+        off_top = abs(s[int((share * np.abs(gamma)).argmax())] - s[top]) > 0.5
         parts.append(
             Part(
                 curve=share * gamma,
                 share=share,
-                nodes=slice(bounds[k], bounds[k + 1]),
-                split_variance=errors[k] ** 2 + errors[k + 1] ** 2,
+                nodes=slice(*nodes),
+                split_variance=variance,
                 centre_error=_SHOULDER_ERROR * off_top,
                 top=top if off_top else None,
             )
         )
     return parts
-
-
-def _valley(between: Vector, step: float, before_tail: bool) -> int:
-    """The middle of the lowest stretch between the tops at the two ends, or of the sag before a shoulder."""
-    if between[0] * between[-1] < 0:
-        return int(np.cumsum(between * np.sign(between[0])).argmax()) + 1
-    nodes = np.arange(len(between), dtype=float)
-    depth = np.log(np.abs(between) + 1e-6 * np.abs(between).max() + 1e-300)
-    if before_tail:
-        depth += _TILT * step * nodes + np.maximum(1.5 - step * nodes, 0) ** 2
-    elif depth.argmin() in (0, len(between) - 1):
-        depth = above_chord(depth)
-    # Single nodes of a flat floor take turns at being the lowest; their weighted mean stays in place.
-    weights = np.exp(-6 * (depth - depth.min()))
-    return min(max(round(dot(weights, nodes) / weights.sum()), 1), len(between) - 1)
 
 
 def _by_shapes(land: Landscape, components: Components, cuts: list[Part], has_tail: bool) -> list[Part] | None:

@@ -3,6 +3,7 @@
 import logging
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 import orjson
@@ -48,6 +49,11 @@ class PerSpectrum(Kind[SettingsType]):
         return None
 
     def plan(self, settings: SettingsType, content: bytes, options: ReadOptions, limits: Limits) -> Plan:
+        return self.read_and_plan(settings, content, options, limits)[1]
+
+    def read_and_plan(
+        self, settings: SettingsType, content: bytes, options: ReadOptions, limits: Limits
+    ) -> tuple[Sequence[Spectrum | InputError], Plan]:
         reading = read_file(content, options)
         limits.check("max_spectra", len(reading.sweeps), "Too many spectra", field="spectra", remedy="Split the file")
         usable: dict[int, Spectrum] = {}
@@ -73,7 +79,9 @@ class PerSpectrum(Kind[SettingsType]):
         size = math.ceil(len(usable) / math.ceil(seconds / _CHUNK_SECONDS))
         packed = [(*_pack(index, spectrum), limits.max_grid_size) for index, spectrum in usable.items()]
         payloads = [to_json(packed[start : start + size]) for start in range(0, len(packed), size)]
-        return Plan(payloads=payloads, quick=seconds <= _QUICK_SECONDS, refused=refused, reader=reading.reader)
+        return reading.sweeps, Plan(
+            payloads=payloads, quick=seconds <= _QUICK_SECONDS, refused=refused, reader=reading.reader
+        )
 
     def run(self, settings: SettingsType, payload: bytes) -> Output:
         items = []

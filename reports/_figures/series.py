@@ -14,16 +14,33 @@ from matplotlib.typing import ColorType
 from numpy.typing import ArrayLike, NDArray
 
 from drtlab.core._base.records import ComplexVector, Matrix, Vector
+from drtlab.core._inversion.result import Result
+from drtlab.core._series.tracks import Track
 
 from .._batch import Batch
+from .._names import telling_parts
 from .._points import Fitted, as_plotted, fit_line, fitted_in_order, plotted_range
 from .._positions import positions_of, tracks_of
-from .._series import Track
+from .._tables.series import trends_in_temperature
+from .._trends import trends_in
 from .._units import Scale, quantity, scale_for
+from .arrhenius import arrhenius_figure
 from .drt_panel import drt_axis, gamma_limits, on_axis, shade_unmeasured
 from .impedance_panels import BODE_HEIGHT, bode_axes, minus_phase, modulus_reach, nyquist_axes
-from .panels import PANEL_HEIGHT, Figures, alone, letter, log_axis, split, with_unit
-from .style import DIVERGING, DOUBLE_COLUMN, MARKERS, PALETTE, SEQUENTIAL, SHADE, SINGLE_COLUMN, literal, new_figure
+from .panels import PANEL_HEIGHT, Figures, Style, alone, letter, log_axis, split, with_unit
+from .style import (
+    BLACK,
+    DASHES,
+    DIVERGING,
+    DOUBLE_COLUMN,
+    MARKERS,
+    PALETTE,
+    SEQUENTIAL,
+    SHADE,
+    SINGLE_COLUMN,
+    literal,
+    new_figure,
+)
 
 _MOST_CURVES = 30
 _MOST_MARKED_POINTS = 60
@@ -43,6 +60,9 @@ def series_figures(batch: Batch[Fitted]) -> Figures:
         "drt": partial(series.overlay, series.draw_drts),
         "nyquist": partial(series.overlay, series.draw_nyquist),
         "bode": series.bode,
+        **(
+            {"arrhenius": series.arrhenius} if issubclass(batch.record, Result) and trends_in_temperature(batch) else {}
+        ),
     }
 
 
@@ -103,6 +123,9 @@ class _Series:
         self._draw_resistances(resistance)
         letter(place, resistance)
         return figure
+
+    def arrhenius(self) -> Figure:
+        return arrhenius_figure(trends_in(self.batch), " or ".join(self.batch.units))
 
     def draw_drts(self, panel: Axes) -> None:
         limits = np.array([gamma_limits(result) for result, _ in self._curves])
@@ -205,10 +228,10 @@ class _Series:
     def _legend_names(self) -> list[str]:
         """With each number goes the file or label that tells the spectra apart, if there is one."""
         names = [self.positions.names[place] for place in self._overlaid]
-        for key in () if self.batch.options.along else ("label", "file", "sheet"):
+        for key in () if self.positions.key else ("label", "file", "sheet"):
             words = [str(result.metadata.get(key) or "") for result, _ in self._curves]
             if len(set(words)) > 1 and words != names:
-                return [f"{name}  {literal(word, 24)}" for name, word in zip(names, words, strict=True)]
+                return [f"{name}  {literal(word)}" for name, word in zip(names, telling_parts(words, 18), strict=True)]
         return names
 
     @cached_property
@@ -228,7 +251,8 @@ class _Series:
         for style, (count, track) in enumerate(self._main_tracks):
             resistance = np.array(track.resistance) / scale.factor
             error = np.array(track.resistance_error, dtype=float) / scale.factor
-            label = f"{count}: {quantity(float(np.median(track.tau)), 's')}"
+            name = count if track.name in (None, f"Process {count}") else literal(track.name or "", 20)
+            label = f"{name}: {quantity(float(np.median(track.tau)), 's')}"
             self._draw_track(panel, track, style, resistance, error, label)
         panel.set_ylabel(with_unit("Resistance", scale))
         self._trend_axis(panel)
@@ -243,27 +267,43 @@ class _Series:
             panel.set_ylim(1.2 * min(values.min(), 0), 1.2 * max(values.max(), 0))
         shown, found = len(self._main_tracks), len(self._tracks)
         title = "Process" if shown == found else f"Process ({shown} of {found})"
+        for cell, dashes in zip(self._cells if len(self._cells) > 1 else (), DASHES, strict=False):
+            panel.plot([], [], color=BLACK, linewidth=0.8, linestyle=dashes, label=literal(cell or "others", 20))
         panel.legend(title=title, loc="upper left", bbox_to_anchor=(1, 1), borderaxespad=0.2)
 
     def _draw_track(
         self, panel: Axes, track: Track, style: int, y: Vector, error: Vector | None = None, label: str | None = None
     ) -> None:
         """The line breaks where a spectrum lacks the peak, and a peak at the window's edge is hollow."""
-        order = self.positions.spread(len(self.positions.values))
         columns = np.full((3, len(self.positions.values)), np.nan)
         columns[:, track.spectra] = y, np.zeros(len(y)) if error is None else error, track.at_edge
-        x, (y, error, at_edge) = self.positions.values[order], columns[:, order]
-        colour, marker, sparse = PALETTE[style], MARKERS[style], len(x) <= _MOST_MARKED_POINTS
-        size = 3.2 if sparse else 1
-        panel.plot(x, y, color=colour, marker=marker, markersize=size, linewidth=0.8 if sparse else 0.4, label=label)
-        if sparse:
-            panel.vlines(x, y - error, y + error, color=colour, linewidth=0.6)
-        panel.plot(x[at_edge == 1], y[at_edge == 1], marker, color=colour, markersize=size, markerfacecolor="white")
+        colour, marker = PALETTE[style], MARKERS[style]
+        for cell, order in enumerate(self._cells.values()):
+            x, (y, error, at_edge) = self.positions.values[order], columns[:, order]
+            size, width = (3.2, 0.8) if len(x) <= _MOST_MARKED_POINTS else (1, 0.4)
+            line: Style = {
+                "linewidth": width,
+                "linestyle": DASHES[cell % len(DASHES)],
+                "label": None if cell else label,
+            }
+            panel.plot(x, y, color=colour, marker=marker, markersize=size, **line)
+            if len(x) <= _MOST_MARKED_POINTS:
+                panel.vlines(x, y - error, y + error, color=colour, linewidth=0.6)
+            panel.plot(x[at_edge == 1], y[at_edge == 1], marker, color=colour, markersize=size, markerfacecolor="white")
+
+    @cached_property
+    def _cells(self) -> dict[str | None, list[int]]:
+        """The places of each cell's spectra, in the order of the axis."""
+        groups = [item.get("series", {}).get("group") for item in self.batch.items()]
+        cells: dict[str | None, list[int]] = {}
+        for place in self.positions.spread(len(groups)).tolist():
+            cells.setdefault(groups[place], []).append(place)
+        return cells
 
     def _trend_axis(self, panel: Axes) -> None:
         self.positions.mark(panel.xaxis)
         ends = self.positions.values[self.positions.spread(2, with_failed=True)]
         panel.update_datalim([(end, 1) for end in ends], updatey=False)
         panel.autoscale(axis="x")
-        if self.batch.options.along and not self.positions.is_quantity:
+        if self.positions.key and not self.positions.is_quantity:
             panel.tick_params("x", labelrotation=90)

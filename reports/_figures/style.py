@@ -33,6 +33,7 @@ BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK = PALETTE
 GREY = "#767676"
 SHADE = "#EBEBEB"
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
+DASHES = ("solid", "dashed", "dotted", "dashdot")
 SEQUENTIAL = "viridis"
 DIVERGING = "RdBu_r"
 

@@ -1,6 +1,6 @@
 """The tables of inversions and of parametric fits."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import repeat
 
@@ -9,10 +9,10 @@ import numpy as np
 from drtlab.core._fitting.result import FitResult
 from drtlab.core._inversion.result import Result
 
-from .._batch import Batch, metadata, number, peaks
+from .._batch import Batch
 from .._points import Fitted, is_measured, point_roles
-from .._positions import positions_of, tracks_of
-from .table import Cell, Cells, Columns, Row, Table, long_table, per_unit, summary_table
+from .series import batch_tables, series_tables
+from .table import Cell, Cells, Columns, Table, long_table, summary_table
 
 _QUALITY: Cells[Fitted] = {
     "Points": lambda r: len(r.frequency),
@@ -178,7 +178,7 @@ def inversion_tables(batch: Batch[Result]) -> dict[str, Table]:
         "drt": Table("DRT", partial(long_table, batch, {**_DRT, **_BAND, **_MEASURED, **_TAIL})),
         "fit": Table("Fit", partial(long_table, batch, _FIT)),
         "lambda": Table("Lambda", partial(long_table, batch, _LAMBDA), extra=True),
-        **_series_tables(batch),
+        **batch_tables(batch),
     }
 
 
@@ -188,25 +188,11 @@ def fit_tables(batch: Batch[FitResult]) -> dict[str, Table]:
         "processes": Table("Processes", partial(long_table, batch, _PROCESSES)),
         "drt": Table("DRT", partial(long_table, batch, {**_DRT, **_MEASURED})),
         "fit": Table("Fit", partial(long_table, batch, _FIT)),
-        **_series_tables(batch),
+        **batch_tables(batch),
     }
 
 
-def _series_tables(batch: Batch[Fitted]) -> dict[str, Table]:
-    return {"trends": Table("Trends", partial(_trends, batch), extra=True)} if batch.survey.count > 1 else {}
-
-
-def _trends(batch: Batch[Fitted]) -> Iterator[Row]:
-    """A row for each spectrum, and columns for each process that was followed along them."""
-    quantities = {"τ (s)": "tau", "resistance ({R})": "resistance", "resistance error ({R})": "resistance_error"}
-    headers, sources = zip(*per_unit(quantities, batch.units), strict=True)
-    peak_at = [dict(zip(track.spectra, track.peaks, strict=True)) for track in tracks_of(batch, positions_of(batch))]
-    along = [batch.options.along] if batch.options.along else []
-    yield ["Spectrum", *along, *(f"Process {i} {header}" for i in range(1, len(peak_at) + 1) for header in headers)]
-    for place, item in enumerate(batch.items()):
-        cells = (
-            peaks(item)[found[place]][name] if place in found and unit in (None, item["unit"]) else None
-            for found in peak_at
-            for unit, name in sources
-        )
-        yield [number(item), *map(metadata(item).get, along), *cells]
+def series_job_tables(batch: Batch[Result]) -> dict[str, Table]:
+    """The trends come first."""
+    own = series_tables(batch)
+    return own | {name: table for name, table in inversion_tables(batch).items() if name not in own}

@@ -60,9 +60,9 @@ def summary_table(batch: Batch[Record], columns: Cells[Record], counter: str = "
             *(source(record) if record is not None and _is_in(unit, record) else None for unit, source in sources),
             item.get("error"),
             *labels.values(),
-            *(_as_cell({key: value for key, value in facts.items() if key not in keys} or None) for _ in more),
-            *(_as_cell(facts.get(key)) for key in keys),
-            *map(_as_cell, metadata(batch.job).values()),
+            *(as_cell({key: value for key, value in facts.items() if key not in keys} or None) for _ in more),
+            *(as_cell(facts.get(key)) for key in keys),
+            *map(as_cell, metadata(batch.job).values()),
         ]
 
 
@@ -73,7 +73,7 @@ def scalar_tables(batch: Batch[Document]) -> dict[str, Table]:
         names = {name: None for item in batch.items() for name, value in item.items() if isinstance(value, Cell)}
         yield list(names) or ["index"]
         for item in batch.items():
-            yield [_as_cell(item.get(name)) for name in names]
+            yield [as_cell(item.get(name)) for name in names]
 
     return {"summary": Table("Summary", rows)}
 
@@ -96,7 +96,7 @@ def _is_in(unit: str | None, record: object) -> bool:
     return unit is None or unit == getattr(record, "unit", "Ω")
 
 
-def _as_cell(value: object) -> Cell:
+def as_cell(value: object) -> Cell:
     return value if isinstance(value, Cell) else to_json(value).decode()
 
 
@@ -107,4 +107,4 @@ def _flatten(path: str, value: object) -> Iterator[tuple[str, Cell]]:
         for key, part in value.items():
             yield from _flatten(f"{path}.{key}" if path else key, part)
     else:
-        yield path, _as_cell(value)
+        yield path, as_cell(value)

@@ -8,7 +8,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from support.browser import button, card, cells, downloaded, drop, open_job, shown_job, unfold
+from support.browser import button, card, cells, downloaded, drop, drop_folder, open_job, shown_job, unfold
 from support.instrument_files import gamry
 from support.posting import results, run, spectra_body, spectrum_csv
 
@@ -133,11 +133,11 @@ def test_many_files_become_a_series(page):
     degrees = range(-10, 110, 10)
     drop(page, {f"cell_{each}C.csv": spectrum_csv(seed) for seed, each in enumerate(reversed(degrees))})
     page.get_by_role("link", name="Compare 12 files").click()
-    expect(page.get_by_label("Along", exact=True)).to_have_value("number in name")
+    expect(page.get_by_label("Along", exact=True)).to_have_value("temperature (°C)")
     assert [row[1] for row in cells(card(page, "Spectra"))] == [f"cell_{each}C.csv" for each in degrees]
     _, table = downloaded(page, button(page, "Download Peak resistances as CSV"))
     rows = list(csv.DictReader(io.StringIO(table.decode("utf-8-sig"))))
-    assert sorted(float(row["number in name"]) for row in rows) == list(degrees)
+    assert sorted(float(row["temperature (°C)"]) for row in rows) == list(degrees)
     assert [float(row["Process 1 resistance (Ω)"]) for row in rows] == pytest.approx([20] * 12, rel=0.15)
 
 
@@ -145,14 +145,8 @@ def test_a_dropped_folder_gives_its_files_but_not_the_hidden_ones(page, tmp_path
     (tmp_path / "day 2").mkdir()
     for name in ("a.csv", "day 2/b.csv", ".DS_Store"):
         (tmp_path / name).write_bytes(spectrum_csv())
-    page.goto("/")
-    page.get_by_text("Drop impedance files").wait_for()
-    # A script cannot make a folder's drop, so the browser itself is asked to.
-    devtools = page.context.new_cdp_session(page)
-    data = {"items": [], "files": [str(tmp_path)], "dragOperationsMask": 1}
-    for step in ("dragEnter", "dragOver", "drop"):
-        devtools.send("Input.dispatchDragEvent", {"type": step, "x": 600, "y": 300, "data": data})
-    expect(card(page, "Files").get_by_role("link")).to_have_text(["Compare 2 files", "a.csv", "b.csv"])
+    drop_folder(page, tmp_path)
+    expect(card(page, "Files").get_by_role("link")).to_have_text(["Compare 2 files", "a.csv", "day 2/b.csv"])
     expect(card(page, "Files")).to_contain_text("2 of 2 done")
 
 

@@ -10,6 +10,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from drtlab.core import SeriesSettings, invert_series
+from drtlab.formats import read_spectra
 from drtlab.jobs.config import Config
 from drtlab.service.app import create_app
 from support.posting import SMALL_STUDY, results, run, spectra_body, spectrum_body, spectrum_csv
@@ -139,3 +141,29 @@ def test_the_bundled_series_is_what_its_script_makes():
     bundled = json.loads((files("drtlab.service") / "static/examples/simulated-ageing.json").read_bytes())["spectra"]
     for part in ("z_real", "z_imag"):
         np.testing.assert_allclose([each[part] for each in bundled], [each[part] for each in made], rtol=2e-5)
+
+
+def test_a_series_job_from_a_file_or_from_jobs_is_the_librarys_and_replays(api):
+    bodies = [scaled(1 + cycle / 50, cycle=cycle) for cycle in range(30)]
+    too_short = {name: values[:2] for name, values in spectrum_body().items()}
+    settings = {"along": "cycle", "names": ["SEI", "slow"]}
+    job = run(api, "/series", json={"spectra": [too_short, *bodies], "settings": settings})
+    failed, *items = results(api, job)
+    assert (job["kind"], job["failed_count"], failed["status"]) == ("series", 1, "failed")
+    found = [item["series"]["processes"]["slow"]["resistance"] for item in items]
+    assert found == pytest.approx(50 + np.arange(30), rel=0.02)
+    library = invert_series(read_spectra(json.dumps({"spectra": bodies}).encode()), SeriesSettings(**settings))
+    assert found == pytest.approx(library.processes[1].resistance, rel=1e-6)
+    assert series(api, job)["tracks"][1]["resistance"] == pytest.approx(found, rel=1e-4)
+
+    replayed = run(api, f"/jobs/{job['id']}/replay")
+    assert [item.get("series") for item in results(api, replayed)[1:]] == [item["series"] for item in items]
+    parts = [run(api, json={"spectra": part}) for part in (bodies[:2], bodies[2:4])]
+    joined = run(api, "/series", json={"jobs": ids(*parts), "settings": settings})
+    assert joined["provenance"]["sources"] == ids(*parts)
+    assert [item["series"]["position"] for item in results(api, joined)] == [0, 1, 2, 3]
+
+
+def test_a_series_along_a_key_that_no_spectrum_has_is_refused_at_once(api):
+    answer = api.post("/series", json={"spectra": [scaled(1, T=1), scaled(2, T=2)], "settings": {"along": "soc"}})
+    assert (answer.status_code, answer.json()["field"]) == (422, "along")

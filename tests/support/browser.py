@@ -63,6 +63,16 @@ def drop(page, files):
     page.evaluate(script, [(name, content.decode()) for name, content in files.items()])
 
 
+def drop_folder(page, folder):
+    """A script cannot make a folder's drop, so the browser itself is asked to."""
+    page.goto("/")
+    page.get_by_text("Drop impedance files").wait_for()
+    devtools = page.context.new_cdp_session(page)
+    data = {"items": [], "files": [str(folder)], "dragOperationsMask": 1}
+    for step in ("dragEnter", "dragOver", "drop"):
+        devtools.send("Input.dispatchDragEvent", {"type": step, "x": 600, "y": 300, "data": data})
+
+
 def overflow(page):
     """By how many pixels the page is wider than the window."""
     return page.evaluate("document.documentElement.scrollWidth - document.documentElement.clientWidth")

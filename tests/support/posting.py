@@ -20,7 +20,11 @@ def spectra_body(count=1, seed=0):
 
 
 def spectrum_csv(seed=0):
-    rows = zip(*spectrum_body(seed).values(), strict=True)
+    return scaled_csv(1, seed)
+
+
+def scaled_csv(factor, seed=0):
+    rows = (np.array(list(spectrum_body(seed).values())).T * [1, factor, factor]).tolist()
     return "\n".join(["Frequency (Hz),Z' (Ohm),Z'' (Ohm)", *(",".join(map(repr, row)) for row in rows)]).encode()
 
 

@@ -18,10 +18,16 @@ let sending = 0;
 const announce = (upload) => uploadEvents.dispatchEvent(new CustomEvent("change", { detail: upload }));
 const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 
+// Of the files in a dropped folder, their paths inside it.
+const paths = new WeakMap();
+export const pathOf = (file) => paths.get(file) ?? file.name;
+
 export const isSettled = ({ job, problem }) => Boolean(problem || (job && hasEnded(job)));
 
 export function addUploads(files, request) {
-  const added = files.toSorted((a, b) => byName(a.name, b.name)).map((file) => ({ ...request, file, key: newKey() }));
+  const added = files
+    .toSorted((a, b) => byName(pathOf(a), pathOf(b)))
+    .map((file) => ({ ...request, file, key: newKey() }));
   uploads.push(...added);
   added.forEach(enqueue);
   return added;
@@ -56,7 +62,8 @@ function post({ file, kind, settings, readOptions, labels, key }) {
   const body = new FormData();
   body.append("file", file);
   body.append("settings", JSON.stringify(settings));
-  return api("POST", kind.route, { body, query: { ...labels, ...readOptions }, headers: { "Idempotency-Key": key } });
+  const query = { ...labels, ...readOptions, ...(paths.has(file) && { name: pathOf(file).slice(-255) }) };
+  return api("POST", kind.route, { body, query, headers: { "Idempotency-Key": key } });
 }
 
 /** In turns, so that a long job does not hide the short ones behind it. */
@@ -87,8 +94,10 @@ export async function droppedFiles({ items, files }) {
 async function filesIn(entries) {
   const found = [];
   for (const entry of entries.filter(({ name }) => !name.startsWith("."))) {
-    if (entry.isFile) found.push(await new Promise((resolve, reject) => entry.file(resolve, reject)));
-    else {
+    if (entry.isFile) {
+      found.push(await new Promise((resolve, reject) => entry.file(resolve, reject)));
+      paths.set(found.at(-1), entry.fullPath.slice(1));
+    } else {
       const reader = entry.createReader();
       const next = () => new Promise((resolve, reject) => reader.readEntries(resolve, reject));
       for (let batch; (batch = await next()).length;) found.push(...(await filesIn(batch)));

@@ -4,6 +4,7 @@ import { fill, h } from "../app/dom.js";
 import uPlot from "../vendor/uplot/uPlot.esm.js";
 import { fullRange, place, ticks, valueAt } from "./axes.js";
 import { INK } from "./colors.js";
+import { handles } from "./handles.js";
 import { legend } from "./legend.js";
 
 const FONT = "12px system-ui, sans-serif";
@@ -16,6 +17,7 @@ const DEEPEST_ZOOM = 1e-5;
  * `label` says what it shows, `x` and `y` are axes, and `layers` are marks. With `equal`, a unit is as long on both
  * axes. With `byX`, the pointer reads a curve above or below it. `key` replaces the legend. A layer's `pick(i)` is
  * called when its point is clicked, and its `locate(x, y)` may stand in for the search of the nearest point.
+ * `handles` are lines that the user can move.
  */
 export function chart(spec) {
   return Object.assign(new Chart(), { spec });
@@ -25,6 +27,7 @@ class Chart extends HTMLElement {
   #plot = null;
   #zoom = null;
   #reading = null;
+  #handles = null;
   #dragged = false;
   #observer = new ResizeObserver(() => this.#fit());
   #tip = h("div.tip", { "aria-live": "polite" });
@@ -67,7 +70,7 @@ class Chart extends HTMLElement {
       ),
       y: fullRange(
         y,
-        layers.map((layer) => layer.y ?? []),
+        layers.map((layer) => (layer.error && !y.log ? layer.y.flatMap((value, at) => (value == null ? [] : [value, value + layer.error[at]])) : (layer.y ?? []))),
       ),
     };
     const left = FRAME.label + (y.room ?? FRAME.yTicks);
@@ -137,7 +140,15 @@ class Chart extends HTMLElement {
     };
     this.#plot = new uPlot(options, [this.full.x, this.full.y], this.#area);
     const { over } = this.#plot;
-    over.append(this.#ring, this.#tip);
+    this.#handles =
+      this.spec.handles &&
+      handles(this.spec.handles, {
+        pixelOf: (value) => this.#view.x(value) - this.box.left,
+        valueAt: (pixel) => valueAt(x, this.#plot.posToVal(pixel, "x")),
+        width: () => this.box.width,
+      });
+    over.append(this.#ring, this.#tip, ...(this.#handles?.elements ?? []));
+    this.#handles?.arrange();
     over.addEventListener("pointermove", (event) => this.#read(event.buttons ? null : this.#nearest(event)));
     over.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && this.#read(null));
     over.addEventListener("pointerdown", () => (this.#dragged = false));
@@ -172,6 +183,7 @@ class Chart extends HTMLElement {
 
   #rescale() {
     this.#plot.setData(this.#plot.data);
+    this.#handles?.arrange();
     this.#reset.hidden = !this.#zoom;
     this.#read(null);
   }

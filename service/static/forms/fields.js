@@ -53,7 +53,7 @@ export function field(name, declared, value = declared.default) {
     if (!typed) return null;
     return item
       ? typed
-          .split(/[\s,;]+/)
+          .split(item.type === "string" ? /\s*[,;]\s*/ : /[\s,;]+/)
           .filter(Boolean)
           .map((part) => parse(part, item))
       : parse(typed, schema);

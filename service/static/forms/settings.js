@@ -7,7 +7,7 @@ import { field } from "./fields.js";
 import { FIRST_SETTINGS } from "./labels.js";
 
 const isDefault = (schema, name, value) =>
-  JSON.stringify(value) === JSON.stringify(schema.properties[name]?.default ?? null);
+  [JSON.stringify(schema.properties[name]?.default ?? null), "{}"].includes(JSON.stringify(value));
 
 /** Those of a job's resolved settings that somebody chose. */
 export function chosenSettings(schema, settings) {

@@ -1,7 +1,7 @@
 // Many spectra: overlays, the map of γ, and what changes along the series.
 
 import { go, jobAddress } from "../app/addresses.js";
-import { anything, quantity, withError } from "../app/format.js";
+import { anything, derivedUnits, quantity, withError } from "../app/format.js";
 import { distinct } from "../app/lists.js";
 import { extent } from "../charts/axes.js";
 import { chart } from "../charts/chart.js";
@@ -104,18 +104,29 @@ export class SeriesPlots {
     };
   }
 
-  overlay() {
+  /** The usual ends of the processes' ranges, in s. */
+  get boundaries() {
+    const { processes = [] } = this.series.trends ?? {};
+    const usual = (values) => median(values.filter((value) => value != null));
+    const ends = processes.flatMap((each, at) => [at === 0 && usual(each.tau_min), usual(each.tau_max)]);
+    return distinct(ends.filter(Boolean)).sort((a, b) => a - b);
+  }
+
+  /** `onmove` gets the boundaries, in s, whenever the user has moved one. */
+  overlay(isLog, onmove) {
     const { tau } = this.series;
     const limitsOf = (each) => this.#gammaOf({ ...each, gamma: gammaLimits({ ...each, tau }) });
     const limits = extent([0], ...this.overlaid.map(limitsOf));
     const scale = this.#gammaScale(limits);
     const [least, most] = scale.of(limits);
-    const x = onAxis(tau);
+    const lowest = extent(this.overlaid.map((each) => scale.of(limitsOf(each))[1]))[0];
+    const range = isLog ? [lowest / 300, 3 * most] : [least - 0.02 * (most - least), most + 0.05 * (most - least)];
+    const [x, boundaries] = [onAxis(tau), onAxis(this.boundaries)];
     const line = (each) => {
       const tip = (at) => [this.#heading(each), `γ = ${quantity(each.gamma[at], each.unit)}`, tauText(tau[at])];
       return curve({
         x,
-        y: scale.of(this.#gammaOf(each)),
+        y: scale.of(this.#gammaOf(each)).map((value) => (isLog && value != null ? Math.max(value, range[0] / 2) : value)),
         color: this.#colorOf(each),
         width: 1.4,
         tip,
@@ -128,7 +139,12 @@ export class SeriesPlots {
       height: HEIGHT,
       key: this.#key(),
       x: drtAxis(tau),
-      y: { label: scale.label, range: [least - 0.02 * (most - least), most + 0.05 * (most - least)] },
+      y: { label: scale.label, log: isLog, range },
+      handles: onmove && {
+        values: boundaries,
+        describe: (value) => tauText(onAxis([value])[0]),
+        onchange: () => onmove(onAxis(boundaries)),
+      },
       layers: [shadeOutside(onAxis(measured)), rule({ y: 0 }), ...this.overlaid.map(line)],
     });
   }
@@ -217,20 +233,60 @@ export class SeriesPlots {
       .sort((a, b) => a.number - b.number);
   }
 
+  /** For each cell, its name and the places of its spectra among the ordered ones. */
+  get #cells() {
+    const groups = this.#inOrder(this.series.trends?.groups);
+    return distinct(groups).map((cell) => [cell, [...groups.keys()].filter((at) => groups[at] === cell)]);
+  }
+
+  /** A list of the trends, for the ordered spectra. */
+  #inOrder(values) {
+    const places = new Map(this.series.spectra.map((each, at) => [each, at]));
+    return this.ordered.map((each) => values?.[places.get(each)] ?? null);
+  }
+
+  capacitances() {
+    const all = this.series.trends.processes.flatMap((process) => process.capacitance);
+    const scale = unitFor([median(all.filter(Boolean))], this.units.map((each) => derivedUnits(each).C).join(" or "));
+    const lines = this.series.trends.processes.slice(0, PALETTE.length).map((process) => {
+      const [values, errors] = [process.capacitance, process.capacitance_error].map((list) => this.#inOrder(list));
+      const describe = (at) => `C = ${withError(values[at], errors[at], derivedUnits(this.ordered[at].unit).C)}`;
+      const y = scale.of(values.map((value) => (value > 0 ? value : null)));
+      return { name: process.name, y, hollow: this.#inOrder(process.at_edge), describe };
+    });
+    return this.#trend("Each process's capacitance along the series", { label: `C (${scale.unit})`, log: true }, lines);
+  }
+
+  tail() {
+    const { tail } = this.series.trends;
+    const [y, error, n] = [tail.coefficient, tail.coefficient_error, tail.exponent].map((list) => this.#inOrder(list));
+    const describe = (at) => `${withError(y[at], error[at])}, n = ${n[at]?.toFixed(2)}`;
+    const scale = this.#unitFor(y);
+    const axis = { label: `Coefficient (${scale.unit}·s⁻ⁿ)`, from: 0 };
+    const line = { name: "Tail", y: scale.of(y), error: scale.of(error), describe };
+    return this.#trend("The tail's coefficient along the series", axis, [line]);
+  }
+
   /** `lines` have a value, and perhaps an error and a hollow flag, for each of the ordered spectra. */
   #trend(label, y, lines) {
     const { ordered, series } = this;
     const x = ordered.map((each) => each.position);
     const isSparse = x.length <= MOST_MARKED_POINTS;
-    const layer = ({ describe, error, ...line }, style) =>
-      curve({
-        ...{ ...line, x, color: PALETTE[style], shape: SHAPES[style], error: isSparse ? error : null },
-        ...(isSparse ? { width: 1.3, size: 3 } : { width: 0.7, size: 1 }),
-        tip: (at) => [this.#heading(ordered[at]), line.name, describe(at)],
-        pick: (at) => open(ordered[at]),
+    const cells = this.#cells;
+    const layer = ({ describe, error, y: values, name, ...line }, style) =>
+      cells.map(([cell, places], number) => {
+        const some = (list) => list && places.map((at) => list[at]);
+        const title = cells.length > 1 ? `${name}, ${cell ?? "others"}` : name;
+        return curve({
+          ...{ name: title, x: some(x), y: some(values), hollow: some(line.hollow), color: PALETTE[style] },
+          ...{ shape: SHAPES[(cells.length > 1 ? number : style) % SHAPES.length], error: isSparse ? some(error) : null },
+          ...(isSparse ? { width: 1.3, size: 3 } : { width: 0.7, size: 1 }),
+          tip: (at) => [this.#heading(ordered[places[at]]), title, describe(places[at])],
+          pick: (at) => open(ordered[places[at]]),
+        });
       });
     const axis = series.along_is_quantity ? { label: this.title } : this.#namedAxis((tick) => series.spectra[tick - 1]);
-    return chart({ label, height: HEIGHT, x: axis, y, layers: lines.map(layer) });
+    return chart({ label, height: HEIGHT, x: axis, y, layers: lines.flatMap(layer) });
   }
 
   #trackLines(lineOf) {
@@ -238,7 +294,7 @@ export class SeriesPlots {
       const steps = new Map(track.spectra.map((place, step) => [this.series.spectra[place], step]));
       const column = (name) => this.ordered.map((each) => track[name][steps.get(each)] ?? null);
       return {
-        name: `${track.number}: ${quantity(median(track.tau), "s")}`,
+        name: `${track.name?.replace(/^Process (?=\d+$)/, "") ?? track.number}: ${quantity(median(track.tau), "s")}`,
         hollow: column("at_edge"),
         ...lineOf(column),
       };
@@ -299,18 +355,23 @@ export class SeriesPlots {
     });
   }
 
+  /** With a tail, R_pol depends on where the sweep ended, so the processes' sum takes its place. */
   totals() {
-    const { scale, axis } = this.#resistanceAxis(
-      "Resistance",
-      this.ordered.flatMap((each) => [each.r0, each.r_pol]),
-    );
-    const line = (name, field) => {
-      const values = this.ordered.map((each) => each[field]);
-      return { name, y: scale.of(values), describe: (at) => quantity(values[at], this.ordered[at].unit, 4) };
-    };
+    const { tail, processes } = this.series.trends ?? {};
+    const sumAt = (at) => processes.reduce((sum, process) => sum + process.resistance[at], 0) || null;
+    const [name, totals] = tail?.coefficient.some(Boolean)
+      ? ["All processes, without the tail", this.#inOrder(this.series.spectra.map((_, at) => sumAt(at)))]
+      : ["Polarization", this.ordered.map((each) => each.r_pol)];
+    const r0 = this.ordered.map((each) => each.r0);
+    const { scale, axis } = this.#resistanceAxis("Resistance", [...r0, ...totals]);
+    const line = (name, values) => ({
+      name,
+      y: scale.of(values),
+      describe: (at) => quantity(values[at], this.ordered[at].unit, 4),
+    });
     return this.#trend("The series and polarization resistances", axis, [
-      line("Series, R₀", "r0"),
-      line("Polarization", "r_pol"),
+      line("Series, R₀", r0),
+      line(name, totals),
     ]);
   }
 }

@@ -19,7 +19,8 @@ let options = null;
 let single = null;
 
 function optionsPanel(projects) {
-  const offered = kinds().filter((kind) => kind.readsFile);
+  // Files become a series when they are compared.
+  const offered = kinds().filter((kind) => kind.readsFile && kind.name !== "series");
   const forms = new Map(offered.map((kind) => [kind.name, settingsForm(kind.settings)]));
   const reading = settingsForm(schemaNamed("ReadOptions"), { first: () => true });
   const labels = labelsForm(projects, { withMetadata: true });

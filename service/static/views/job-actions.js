@@ -36,7 +36,7 @@ function areaOffer(reading, result) {
 export function askToRerun(job, index, field, result) {
   const kind = kindNamed(job.kind);
   const given = givenSettings(job);
-  const settings = settingsForm(kind.settings, { given, omit: given.cell ? FROM_THE_CELL : ["cell"] });
+  const settings = settingsForm(kind.settings, { given, omit: given.cell ? FROM_THE_CELL : ["cell", "values_by_file"] });
   const reading =
     kind.readsFile &&
     settingsForm(schemaNamed("ReadOptions"), { given: job.provenance.read_options, first: () => true });

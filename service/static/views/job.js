@@ -99,7 +99,7 @@ async function results({ job, index, query, signal }) {
   if (index == null && job.result_count > 1) {
     const choice = { along: query.along };
     const source = seriesSource([job.id], choice);
-    const series = await seriesContent({ ids: [job.id], choice, source, signal });
+    const series = await seriesContent({ ids: [job.id], job, choice, source, signal });
     const first = job.kind === "circuit" && (await fetchResult(job, null, signal));
     return { source, content: [first?.circuit && circuitCard(job, first), series] };
   }

@@ -1,16 +1,30 @@
 // Many spectra, from one job or several.
 
 import { currentAddress, jobAddress, rememberQuery } from "../app/addresses.js";
-import { api, pause } from "../app/api.js";
+import { api, pause, session } from "../app/api.js";
 import { fill, h, refill } from "../app/dom.js";
-import { NONE, anything, count, percent, quantity, spectra } from "../app/format.js";
+import { NONE, anything, count, percent, quantity, spectra, withError } from "../app/format.js";
 import { groupBy } from "../app/lists.js";
-import { card, labelled, loading, pageHead, pagedTable, problemText, segments, select, toast } from "../app/widgets.js";
+import {
+  button,
+  card,
+  labelled,
+  loading,
+  pageHead,
+  pagedTable,
+  problemText,
+  segments,
+  select,
+  table,
+  toast,
+} from "../app/widgets.js";
 import { PALETTE } from "../charts/colors.js";
+import { arrheniusChart, arrheniusLines } from "../plots/arrhenius.js";
 import { axisChooser, tailChooser } from "../plots/drt.js";
 import { SeriesPlots } from "../plots/series.js";
 import { downloadMenu, exportLinks } from "./downloads.js";
 import { badge, sign } from "./job-parts.js";
+import { askForSeries, inheritedSettings, startSeries, withBoundaries } from "./series-settings.js";
 
 // In the address, this stands for the choice of no metadata, since no choice at all is left to `likelyAlong`.
 const IN_ORDER = "-";
@@ -18,7 +32,6 @@ const LIKELY = [/^temperature/i, /^(soc|state.of.charge)/i, /^cycle/i];
 // A few spectra are best told apart by name, and many by a number.
 const LIKELY_FOR_FEW = [/^file$/, /^label$/];
 const LIKELY_FOR_MANY = [/^number in name$/, /^hours since first$/];
-const MOST_REASONS = 4;
 const LEVELS = ["good", "caution", "poor", "done", "failed"];
 
 const levelOf = (spectrum) => (spectrum.error ? "failed" : (spectrum.verdict ?? "done"));
@@ -40,13 +53,15 @@ function varyingMetadata(series) {
   return new Map(values.filter(([, each]) => new Set(each.filter((value) => value != null)).size > 1));
 }
 
-/** A usual axis of a series, if it tells all spectra apart. */
+/** A usual axis of a series. */
 function likelyAlong(varying, amount) {
   const likely = [...LIKELY, ...(amount > PALETTE.length ? LIKELY_FOR_MANY : []), ...LIKELY_FOR_FEW];
-  const telling = [...varying].filter(
-    ([, values]) => !values.includes(undefined) && new Set(values).size === values.length,
-  );
-  return likely.map((pattern) => telling.find(([key]) => pattern.test(key))?.[0]).find(Boolean) ?? IN_ORDER;
+  const isNumbered = (values) => values.every((value) => value == null || Number.isFinite(value));
+  const isTelling = (values) => !values.includes(undefined) && new Set(values).size === values.length;
+  // Several cells share their values, so a usual quantity need not tell all spectra apart.
+  const suits = (pattern) => (key) =>
+    pattern.test(key) && (isTelling(varying.get(key)) || (LIKELY.includes(pattern) && isNumbered(varying.get(key))));
+  return likely.map((pattern) => [...varying.keys()].find(suits(pattern))).find(Boolean) ?? IN_ORDER;
 }
 
 function spectrumTable(plots, source) {
@@ -83,22 +98,52 @@ function spectrumTable(plots, source) {
   return card("Spectra", body, [filter, exportLinks(source, "Spectra", { table: "summary" })]);
 }
 
-function plotCards(plots, source) {
+/** The overlay, whose boundaries can be dragged if there is an `apply` for them. */
+function overlayWithBoundaries(plots, isLog, apply) {
+  if (!apply || !plots.boundaries.length) return plots.overlay(isLog);
+  const bar = h("p.actions", h("span.note", "Drag the upright lines to set the processes' ranges yourself."));
+  const onmove = (taus) =>
+    fill(
+      bar,
+      button("Use these ranges", () => apply(taus), { class: "primary" }),
+    );
+  return [plots.overlay(isLog, onmove), bar];
+}
+
+function energyTable(trends) {
+  const columns = [
+    ["Process", (line) => line.name, "words"],
+    ["Activation energy", (line) => withError(line.activation_energy, line.activation_energy_error, "eV"), "number"],
+    ["Spectra", (line) => line.points, "number"],
+    ["Line", (line) => (line.straight ? "Straight" : "Not straight")],
+  ];
+  return table("Activation energies", columns, arrheniusLines(trends));
+}
+
+function plotCards(plots, source, isLog, applyBoundaries) {
   if (!plots.overlaid.length) return null;
   const plot = (title, content, exported = {}) => card(title, content, exportLinks(source, title, exported));
   const [shown, found] = [plots.tracks.length, plots.series.tracks.length];
   const note = `${shown < found ? `The ${shown} most often seen of ${found} processes` : "Processes"} are named by their usual τ. A hollow marker lies at the edge of the measured range.`;
+  const analysis = plots.series.trends;
   const trends = { figure: "trends", table: "trends" };
   return h(
     "div.grid",
     plots.parameterTrends().map(([title, content]) => plot(title, content, trends)),
     // The exported figures show γ itself.
-    plot("DRT overlay", plots.overlay(), { figure: !plots.isRelative && "overlay", table: "drt" }),
-    plot("Map", plots.map(), { figure: !plots.isRelative && "map" }),
+    plot("DRT overlay", overlayWithBoundaries(plots, isLog, applyBoundaries), { figure: !plots.isRelative && "overlay", table: "drt" }),
+    plot("Map", plots.map(), { figure: !plots.isRelative && "map", table: "matrix" }),
     found > 0 && [
       plot("Peak resistances", [plots.resistances(), h("p.note", note)], trends),
       plot("Peak positions", plots.positions(), trends),
     ],
+    analysis &&
+      arrheniusLines(analysis).length > 0 && [
+        plot("Arrhenius", arrheniusChart(analysis, plots.units.join(" or ")), { figure: "arrhenius" }),
+        plot("Activation energies", energyTable(analysis), { table: "arrhenius" }),
+      ],
+    found > 0 && analysis && plot("Capacitances", plots.capacitances()),
+    analysis?.tail.coefficient.some(Boolean) && plot("Tail", plots.tail(), { table: "summary" }),
     plot("Nyquist", plots.nyquist(), { figure: "nyquist", table: "fit" }),
     plot("Total resistances", plots.totals(), { table: "summary" }),
   );
@@ -108,6 +153,7 @@ function notices({ series, ordered, units, along }) {
   const lacking = series.spectra.length - ordered.length;
   return [
     units.length > 1 && h("p.notice.caution", `These spectra have different units: ${units.join(" and ")}.`),
+    series.trends?.warnings.filter((text) => !text.startsWith("Left out")).map((text) => h("p.notice.caution", text)),
     lacking > 0 && h("p.notice", `The plots leave out ${spectra(lacking)} without a value of “${along}”.`),
   ];
 }
@@ -123,13 +169,13 @@ function tally({ spectra: all }) {
 /** Why not all are good: each kind of reason once, in the words of the first spectrum that has it. */
 function reasonBox(series) {
   const groups = groupBy(
-    series.spectra.filter((each) => each.reason),
+    series.spectra.flatMap((each, at) => each.reasons.map((reason) => ({ ...each, reason, number: at + 1 }))),
     ({ reason }) => `${reason.level} ${reason.code}`,
   );
-  groups.sort((a, b) => LEVELS.indexOf(b[0].verdict) - LEVELS.indexOf(a[0].verdict) || b.length - a.length);
+  groups.sort((a, b) => LEVELS.indexOf(b[0].reason.level) - LEVELS.indexOf(a[0].reason.level) || b.length - a.length);
   const line = (group) => {
-    const [{ reason, job, index }] = group;
-    const link = h("a", { href: jobAddress(job, index) }, `Spectrum ${series.spectra.indexOf(group[0]) + 1}`);
+    const [{ reason, job, index, number }] = group;
+    const link = h("a", { href: jobAddress(job, index) }, `Spectrum ${number}`);
     return h(
       "li",
       sign(reason.level),
@@ -139,27 +185,34 @@ function reasonBox(series) {
   return (
     groups.length > 0 &&
     h(
-      `section.verdict.${groups[0][0].verdict}`,
+      `section.verdict.${groups[0][0].reason.level}`,
       { "aria-label": "Reasons" },
-      h("ul", groups.slice(0, MOST_REASONS).map(line)),
+      h("ul", groups.map(line)),
     )
   );
 }
 
-export async function seriesContent({ ids, choice, source, signal }) {
+export async function seriesContent({ ids, job, choice, source, signal }) {
   const load = (along) => api("GET", "/series", { query: { job: ids, along: alongOf({ along }) }, signal });
   let series = await load(choice.along);
   const varying = varyingMetadata(series);
+  choice.along ??= series.along;
   if (!choice.along) {
     choice.along = likelyAlong(varying, series.spectra.length);
     // Names leave the order as it is, so only a quantity needs the peaks followed anew.
     if (varying.get(choice.along)?.every(Number.isFinite)) series = await load(choice.along);
   }
   const body = h("div.stack");
-  let isRelative = false;
+  let [isRelative, isLog] = [false, false];
+  const canRun = !session.me.project && series.kind !== "fit";
+  const applyBoundaries = (taus) => {
+    const given = inheritedSettings(job);
+    const axis = given.values || given.values_by_file || given.along ? {} : { along: alongOf(choice) };
+    return startSeries({ ids, job }, withBoundaries({ ...given, ...axis }, taus));
+  };
   const draw = () => {
     const plots = new SeriesPlots(series, alongOf(choice), isRelative);
-    refill(body, notices(plots), plotCards(plots, source), spectrumTable(plots, source));
+    refill(body, notices(plots), plotCards(plots, source, isLog, canRun && applyBoundaries), spectrumTable(plots, source));
   };
   const options = [[IN_ORDER, "their order"], ...[...varying.keys()].map((key) => [key, key])];
   const chooser = select(options, choice.along, async (along) => {
@@ -190,7 +243,23 @@ export async function seriesContent({ ids, choice, source, signal }) {
     options.length > 1 && labelled("Along", chooser),
     series.spectra.some((each) => each.gamma_tail) && tailChooser(draw),
     scaleChooser,
+    segments(
+      "Axis of γ",
+      [
+        [false, "Linear"],
+        [true, "Log"],
+      ],
+      isLog,
+      (chosen) => {
+        isLog = chosen;
+        draw();
+      },
+    ),
     axisChooser(draw),
+    canRun &&
+      button(job ? "Axis and processes…" : "Run again…", () =>
+        askForSeries({ ids, job }, [...varying.keys()], alongOf(choice)),
+      ),
   );
   return [h("div.actions.apart", tally(series), controls), reasonBox(series), body];
 }

@@ -5,7 +5,7 @@ import { schemaNamed } from "../app/catalog.js";
 import { fill, h, refill } from "../app/dom.js";
 import { count, quantity, spectra } from "../app/format.js";
 import { groupBy } from "../app/lists.js";
-import { forgetSettled, isSettled, retry, uploadEvents, uploads } from "../app/uploads.js";
+import { forgetSettled, isSettled, pathOf, retry, uploadEvents, uploads } from "../app/uploads.js";
 import { button, card, fieldName, fold, form, pointAt, problemText } from "../app/widgets.js";
 import { settingsForm } from "../forms/settings.js";
 import { badge, jobState } from "./job-parts.js";
@@ -79,7 +79,7 @@ function outcome({ result, result_count: amount }) {
 
 function rowContent(upload) {
   const { file, job, problem } = upload;
-  const name = job ? h("a.name", { href: jobAddress(job.id) }, file.name) : h("span.name", file.name);
+  const name = job ? h("a.name", { href: jobAddress(job.id) }, pathOf(file)) : h("span.name", pathOf(file));
   if (!problem)
     return h("div.line", name, h("span.note", job && outcome(job)), job ? jobState(job) : badge("waiting", "Sending"));
   return [

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drtlab.reports._series import follow_peaks
+from drtlab.core._series.tracks import follow_peaks
 
 
 def follow(*spectra):

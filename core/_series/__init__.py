@@ -1,0 +1,1 @@
+"""Many spectra as one series: one set of processes, and their trends."""

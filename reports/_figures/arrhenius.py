@@ -1,0 +1,56 @@
+"""The Arrhenius plot of a series along a temperature."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from drtlab.core._series.result import Trends
+from drtlab.core._series.trends import BOLTZMANN, kelvin
+
+from .panels import PANEL_HEIGHT, log_axis
+from .style import DASHES, MARKERS, PALETTE, SINGLE_COLUMN, literal, new_figure
+
+_MOST_LINES = 16
+
+
+def arrhenius_figure(trends: Trends, unit: str) -> Figure:
+    """Hollow points are no part of their line: peaks at the window's edge, and odd spectra."""
+    every = [
+        (style, trend, line) for style, trend in enumerate((*trends.processes, trends.r0)) for line in trend.arrhenius
+    ]
+    lines, cells = every[:_MOST_LINES], list(dict.fromkeys(trends.groups))
+    figure = new_figure(SINGLE_COLUMN, PANEL_HEIGHT + 0.13 * len(lines))
+    panel, temperature = figure.subplots(), kelvin(trends.position, trends.temperature_unit)
+    for style, trend, line in lines:
+        colour, marker = PALETTE[style % len(PALETTE)], MARKERS[style % len(MARKERS)]
+        own = np.array([group == line.group for group in trends.groups]) & np.isfinite(trend.resistance + temperature)
+        x, y, hollow = 1000 / temperature, np.abs(trend.resistance), trends.odd | getattr(trend, "at_edge", False)
+        panel.errorbar(
+            x[own],
+            y[own],
+            np.minimum(trend.resistance_error, 0.9 * y)[own],
+            linestyle="none",
+            marker=marker,
+            color=colour,
+            linewidth=0.6,
+        )
+        panel.plot(x[own & hollow], y[own & hollow], marker, color=colour, markerfacecolor="white", zorder=3)
+        ends = np.array([x[own].min(), x[own].max()])
+        name = literal(", ".join(filter(None, (trend.name, line.group))), 30)
+        label = f"{name}: {line.activation_energy:.3f} ± {line.activation_energy_error:.3f} eV"
+        fitted = line.prefactor * np.exp(line.activation_energy * ends / (1000 * BOLTZMANN))
+        dashes = DASHES[cells.index(line.group) % len(DASHES)]
+        panel.plot(
+            ends,
+            fitted,
+            color=colour,
+            linewidth=0.8,
+            linestyle=dashes,
+            label=label + ", not straight" * (not line.straight),
+        )
+    log_axis(panel, "y", f"Resistance ({literal(unit, 24)})")
+    panel.set_xlabel("1000/T (1/K)")
+    if lines:
+        figure.legend(loc="outside lower center", title=None if lines == every else f"{len(lines)} of {len(every)}")
+    else:
+        panel.text(0.5, 0.5, "Too few temperatures", transform=panel.transAxes, horizontalalignment="center")
+    return figure
