@@ -72,7 +72,7 @@ def save(
 
 
 def _kind_of(records: list[Reportable | None]) -> str:
-    for name, kind in reversed(list(KINDS.items())):
+    for name, kind in list(KINDS.items())[::-1]:
         if records and all(isinstance(record, kind.record) for record in records):
             return name
     given = " and ".join(sorted({type(record).__name__ for record in records})) or "an empty list"
