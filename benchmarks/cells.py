@@ -62,8 +62,8 @@ def trial(z, arcs, rng):
     off, stated = np.array([*rows, (abs(result.r0 / r0 - 1), result.r0_error / r0)]).T
     extra = sum(not peak.at_edge for peak in result.peaks) > len(arcs)
     good = result.verdict.level == "good"
-    wrong = extra or (off > np.maximum(3 * stated, 0.05)).any()
-    return off[:-1].mean(), stated[:-1].mean(), off[-1], good, good and wrong
+    wrong = (off > np.maximum(3 * stated, 0.05)).any()
+    return off[:-1].mean(), stated[:-1].mean(), off[-1], good, good and wrong, extra
 
 
 def simulated(seed, count):
@@ -71,7 +71,11 @@ def simulated(seed, count):
     for _ in range(count):
         for name, z, arcs in circuits(rng):
             groups.setdefault(name, []).append(trial(z, arcs, rng))
-    print("| cell | error of R | its stated deviation | error of R0 | good | good but wrong |\n" + "|---" * 6 + "|")
+    print(
+        "| cell | error of R | its stated deviation | error of R0 | good | good but wrong | a peak too many |\n"
+        + "|---" * 7
+        + "|"
+    )
     for name, rows in groups.items():
         medians, means = 100 * np.median(np.array(rows)[:, :3], axis=0), 100 * np.mean(np.array(rows)[:, 3:], axis=0)
         print(f"| {name} |", *(f"{value:.1f} |" for value in medians), *(f"{value:.0f} |" for value in means))

@@ -8,7 +8,18 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from support.browser import button, card, cells, downloaded, drop, drop_folder, open_job, shown_job, unfold
+from support.browser import (
+    button,
+    card,
+    cells,
+    downloaded,
+    drop,
+    drop_folder,
+    exact_spectra,
+    open_job,
+    shown_job,
+    unfold,
+)
 from support.instrument_files import gamry
 from support.posting import results, run, spectra_body, spectrum_csv
 
@@ -189,6 +200,15 @@ def test_a_series_says_why_its_spectra_are_not_all_good(page, api):
     open_job(page, job)
     message = results(api, job)[1]["verdict"]["reasons"][0]["message"]
     expect(page.get_by_role("region", name="Reasons")).to_contain_text(f"Spectrum 2 and 1 more like it: {message}")
+
+
+def test_a_tail_is_no_peak_and_can_be_put_back_into_the_plot(page, api):
+    open_job(page, run(api, json=exact_spectra(lambda s: 1 + 2 / (1 + (s * 1e-3) ** 0.9) + 1 / s**0.5)))
+    assert len(cells(card(page, "Peaks"))) == 1
+    canvas = page.locator("canvas").first
+    without = canvas.evaluate("canvas => canvas.toDataURL()")
+    page.get_by_role("radio", name="With tail").check()
+    page.wait_for_function("before => document.querySelector('canvas').toDataURL() !== before", arg=without)
 
 
 def test_a_parametric_fit_shows_its_processes(page, api):
