@@ -48,7 +48,7 @@ def find_sources(database: Database, limits: Limits, caller: Caller, ids: Sequen
     kinds = sorted({job.kind for job in found})
     if len(kinds) > 1 or not KINDS[kinds[0]].kind.has_drt:
         cause = f"A series cannot be made of jobs of the kind {' and '.join(kinds)}."
-        raise InputError(cause, field=field, remedy="Choose inversions alone, or fits alone.")
+        raise InputError(cause, field=field, remedy="Choose jobs of one kind, such as inversions.")
     if waiting := sum(not job.ended for job in found):
         raise Conflict(f"{waiting} of the {len(found)} jobs have not ended yet.", remedy="Ask again once they have.")
     count = sum(job.result_count for job in found)

@@ -8,7 +8,6 @@ import numpy as np
 
 from drtlab.core._base.findings import Level, Reason
 from drtlab.core._base.records import Vector, from_document
-from drtlab.core._fitting.result import FitResult
 from drtlab.core._inversion.result import Result
 from drtlab.core._series.result import Trends
 from drtlab.core._series.tracks import Track
@@ -93,13 +92,14 @@ class Series:
 
 
 def series_of(joined: Joined, along: str | None) -> Series:
-    from ._positions import positions_of, tracks_of  # loads Matplotlib
+    from ._kinds import KINDS  # loads Matplotlib
+    from ._positions import positions_of, tracks_of
 
     kind, items = joined.as_job()["kind"], [_slim(item) for item in joined.items()]
-    options, whole = ExportOptions(along=along), Result if kind != "fit" else FitResult
+    options, whole = ExportOptions(along=along), KINDS[kind].record
     batch: Batch[Fitted] = Batch({}, lambda: items, options, whole)
     positions = positions_of(batch)
-    if whole is Result and positions.usable.any():
+    if issubclass(whole, Result) and positions.usable.any():
         batch.found["trends"] = trends_in(Batch({}, joined.items, options, whole))
     overlaid = set(positions.spread(_MOST_OVERLAID).tolist())
     tau = _common_grid([item["tau"] for item in items if succeeded(item)])

@@ -44,7 +44,7 @@ def submit(
     values_file: shared.ValuesFile = None,
     reading: shared.Reading,
 ) -> None:
-    """Post each file as a job, wait, and print the results."""
+    """Post each file as a job (all as one for a series or a circuit), wait, and print the results."""
     settings = shared.settings_of(KINDS[kind], settings_file, given, exporting, values_file)
     options, labels = ReadOptions.model_validate(reading), shared.labels_of(name, project, tags, metadata)
     exports = shared.exports_of(out, formats, exporting, waiting=not no_wait)

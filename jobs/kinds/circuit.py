@@ -13,6 +13,7 @@ from drtlab.core._base.spectrum import Spectrum
 from drtlab.core._fitting.circuits.notation.parser import parse
 from drtlab.core._fitting.circuits.result import CircuitResult
 from drtlab.core._fitting.circuits.settings import CircuitSettings
+from drtlab.core._series.names import with_name_values
 from drtlab.formats._options import ReadOptions
 
 from ..config import Limits
@@ -47,9 +48,11 @@ class Circuit(PerSpectrum[CircuitSettings]):
     def run(self, settings: CircuitSettings, payload: bytes) -> Output:
         from drtlab.core._fitting.circuits.series.batch import fit_together
 
+        rows = orjson.loads(payload)
+        metadata = with_name_values([row[4]["metadata"] for row in rows])
         spectra = {
-            index: Spectrum(frequency, np.array(real) + 1j * np.array(imag), **extras)
-            for index, frequency, real, imag, extras, *_ in orjson.loads(payload)
+            index: Spectrum(frequency, np.array(real) + 1j * np.array(imag), **extras | {"metadata": facts})
+            for (index, frequency, real, imag, extras, *_), facts in zip(rows, metadata, strict=True)
         }
         outcomes = zip(spectra, fit_together(list(spectra.values()), settings), strict=True)
         return Output(

@@ -25,6 +25,10 @@ def test_a_dropped_folder_gives_a_trend_against_state_of_charge(page, api, tmp_p
     assert found == pytest.approx({charge: 50 + charge / 2 for charge in CHARGES}, rel=0.02)
     assert all(job["name"].startswith("Test_1/Hk_") for job in api.get("/jobs").json()["items"])
 
+    button(page, "Fit a circuit").click()
+    assert len({item["circuit"] for item in results(api, shown_job(page, api))}) == 1
+    expect(page.get_by_label("Along", exact=True)).to_have_value("SoC")
+
 
 def test_pasted_temperatures_give_energies_and_dragged_boundaries_a_new_job(page, api):
     first = run(api, json=spectra_body(3))

@@ -42,6 +42,10 @@ export async function fitCircuitTo(job, index) {
   go(jobAddress((await api("POST", "/circuits", { json })).id, index));
 }
 
+export async function fitOneCircuit(ids) {
+  go(jobAddress((await api("POST", "/circuits", { json: { jobs: ids, name: `Circuit for ${ids.length} files` } })).id));
+}
+
 /** What was said of the parameters holds for the same circuit only. */
 function refit(job, circuit, index) {
   const isSame = circuit === job.provenance.settings.circuit;

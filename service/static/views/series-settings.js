@@ -13,7 +13,7 @@ const OF_THE_PROCESSES = ["processes", "tau_boundaries", "frequency_boundaries"]
 /** The settings that a series inherits from its one `job`, if it has only one. */
 export function inheritedSettings(job) {
   const schema = kindNamed("series").settings;
-  return job && job.kind !== "fit" ? chosenSettings(schema, job.provenance.settings) : {};
+  return job ? chosenSettings(schema, job.provenance.settings) : {};
 }
 
 /** A series job runs again from its own input, which also holds the spectra that failed. */

@@ -22,6 +22,7 @@ import { PALETTE } from "../charts/colors.js";
 import { arrheniusChart, arrheniusLines } from "../plots/arrhenius.js";
 import { axisChooser, tailChooser } from "../plots/drt.js";
 import { SeriesPlots } from "../plots/series.js";
+import { fitOneCircuit } from "./circuit.js";
 import { downloadMenu, exportLinks } from "./downloads.js";
 import { badge, sign } from "./job-parts.js";
 import { askForSeries, inheritedSettings, startSeries, withBoundaries } from "./series-settings.js";
@@ -204,7 +205,7 @@ export async function seriesContent({ ids, job, choice, source, signal }) {
   }
   const body = h("div.stack");
   let [isRelative, isLog] = [false, false];
-  const canRun = !session.me.project && series.kind !== "fit";
+  const canRun = !session.me.project && Boolean(series.trends);
   const applyBoundaries = (taus) => {
     const given = inheritedSettings(job);
     const axis = given.values || given.values_by_file || given.along ? {} : { along: alongOf(choice) };
@@ -272,7 +273,7 @@ export async function seriesView({ root, query, signal }) {
   for (;;) {
     try {
       const content = await seriesContent({ ids, choice, source, signal });
-      return fill(root, head(downloadMenu(source)), h("div.stack", content));
+      return fill(root, head([!session.me.project && button("Fit a circuit", () => fitOneCircuit(ids)), downloadMenu(source)]), h("div.stack", content));
     } catch (error) {
       // The server gives a remedy for a conflict that time mends: jobs that have not ended.
       if (error.status !== 409 || !error.remedy) throw error;

@@ -59,6 +59,16 @@ def test_invert_writes_one_table_of_trends_for_a_folder(run):
     assert found == pytest.approx(50 * FACTORS, rel=0.02)
 
 
+def test_a_folder_gets_one_circuit_with_shared_parameters_along_its_names(run):
+    fitting = ("--circuit", "R0-p(R1,CPE1)-p(R2,CPE2)", "--shared", "CPE1_n")
+    ran = run("circuit", "oven", *fitting, "--along", "temperature (K)", "--out", "out", "--table", "trends", "--json")
+    assert (ran.code, len(ran.json["jobs"])) == (0, 1)
+    values = [{each["name"]: each["value"] for each in item["parameters"]} for item in ran.json["items"]]
+    assert len({each["CPE1_n"] for each in values}) == 1
+    assert [each["R0"] for each in values] == pytest.approx(10 * FACTORS, rel=0.01)
+    assert [float(cell) for cell in column("out/oven-trends.csv", "temperature (K)")] == list(KELVIN)
+
+
 def test_a_server_gives_the_same_series_and_keeps_the_folders_in_names(run, client):
     here, there = run("series", "oven", "--json", *HERE), run("submit", "oven", "--kind", "series", "--json")
     for ours, theirs in zip(here.json["items"], there.json["items"], strict=True):
