@@ -205,10 +205,10 @@ def test_a_series_says_why_its_spectra_are_not_all_good(page, api):
 def test_a_tail_is_no_peak_and_can_be_put_back_into_the_plot(page, api):
     open_job(page, run(api, json=exact_spectra(lambda s: 1 + 2 / (1 + (s * 1e-3) ** 0.9) + 1 / s**0.5)))
     assert len(cells(card(page, "Peaks"))) == 1
-    canvas = page.locator("canvas").first
+    canvas = page.locator(".uplot canvas").first
     without = canvas.evaluate("canvas => canvas.toDataURL()")
     page.get_by_role("radio", name="With tail").check()
-    page.wait_for_function("before => document.querySelector('canvas').toDataURL() !== before", arg=without)
+    page.wait_for_function("before => document.querySelector('.uplot canvas').toDataURL() !== before", arg=without)
 
 
 def test_a_parametric_fit_shows_its_processes(page, api):

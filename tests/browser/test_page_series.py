@@ -18,7 +18,7 @@ def test_a_dropped_folder_gives_a_trend_against_state_of_charge(page, api, tmp_p
     drop_folder(page, tmp_path)
     page.get_by_role("link", name="Compare 5 files").click()
     expect(page.get_by_label("Along", exact=True)).to_have_value("SoC")
-    expect(card(page, "Peak resistances").locator("canvas")).to_be_visible()
+    expect(card(page, "Peak resistances").locator(".uplot canvas")).to_be_visible()
     _, table = downloaded(page, button(page, "Download Peak resistances as CSV"))
     rows = csv.DictReader(io.StringIO(table.decode("utf-8-sig")))
     found = {float(row["SoC"]): float(row["Process 2 resistance (Ω)"]) for row in rows}
@@ -40,7 +40,7 @@ def test_pasted_temperatures_give_energies_and_dragged_boundaries_a_new_job(page
     button(page, "Run").click()
     named = shown_job(page, api, after=first)
     assert [item["series"]["position"] for item in results(api, named)] == [25, -10, 40.5]
-    assert [row[0] for row in cells(card(page, "Activation energies"))] == ["R0", "<b>SEI</b>", "charge transfer"]
+    assert [row[0] for row in cells(card(page, "Activation energies"))] == ["<b>SEI</b>", "charge transfer", "R0"]
     page.get_by_role("radio", name="Log").check()
 
     handle = page.get_by_role("slider", name="Boundary 2")

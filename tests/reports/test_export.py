@@ -58,7 +58,7 @@ def test_a_choice_that_the_format_would_ignore_is_refused(options):
 def test_options_and_the_following_of_peaks_load_lightly():
     script = (
         "import sys, drtlab.reports._options, drtlab.reports._names; assert 'numpy' not in sys.modules;"
-        "import drtlab.reports._series; assert 'matplotlib' not in sys.modules"
+        "import drtlab.reports._series_data; assert 'matplotlib' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 

@@ -5,7 +5,7 @@ from typing import get_args
 
 import pytest
 
-from drtlab.core import CircuitSettings, fit_circuit
+from drtlab.core import CircuitSettings, SeriesSettings, fit_circuit, invert_series
 from drtlab.core._fitting.fit import fit
 from drtlab.core._fitting.settings import FitSettings
 from drtlab.core._studies.fits.run import run_fit_study
@@ -96,6 +96,7 @@ def test_the_options_name_exactly_the_tables_and_figures_that_exist():
     for name, records in [
         ("inversion", [result(method="tikhonov", diagnostics=True)]),
         ("inversion", [result(), result()]),
+        ("series", invert_series([spectrum()] * 3, SeriesSettings(values=(1, 2, 3), temperature_unit="C")).results),
         ("fit", [fitted()]),
         ("circuit", [fit_circuit(spectrum(), CircuitSettings(circuit="R0-Zarc1"))]),
         ("study", study()),

@@ -25,7 +25,8 @@ def column(path, header):
 
 
 def test_a_folder_gives_trends_energies_and_one_workbook(run):
-    ran = run("series", "oven", "--names", "=SEI,slow", "--out", "out", "--format", "csv,xlsx,svg", *HERE)
+    formats = ("--format", "csv,xlsx,svg")
+    ran = run("series", "oven", "--names", "=SEI,slow", "--out", "out", "--figure", "arrhenius", *formats, *HERE)
     assert (ran.code, ran.err) == (0, "")
     assert "Activation energy of slow: " in ran.out
     assert column("out/oven-trends.csv", "File") == [f"{kelvin}K/EIS.csv" for kelvin in KELVIN]
@@ -38,7 +39,7 @@ def test_a_folder_gives_trends_energies_and_one_workbook(run):
     header, *rows = book["Activation energies"].values
     assert [row[header.index("Activation energy (eV)")] for row in rows] == pytest.approx([0.2] * 3, abs=0.003)
     assert book["DRT columns"].max_column == 2 + len(KELVIN)
-    assert "1000/T" in Path("out/oven-overview.svg").read_text()
+    assert "1000/T" in Path("out/oven-arrhenius.svg").read_text()
 
 
 def test_values_come_from_a_table_and_a_bad_file_fails_alone(run):
