@@ -22,6 +22,7 @@ import { PALETTE } from "../charts/colors.js";
 import { arrheniusChart, arrheniusLines } from "../plots/arrhenius.js";
 import { axisChooser, tailChooser } from "../plots/drt.js";
 import { SeriesPlots } from "../plots/series.js";
+import { TrendPlots } from "../plots/trends.js";
 import { fitOneCircuit } from "./circuit.js";
 import { downloadMenu, exportLinks } from "./downloads.js";
 import { badge, sign } from "./job-parts.js";
@@ -124,29 +125,30 @@ function energyTable(trends) {
 function plotCards(plots, source, isLog, applyBoundaries) {
   if (!plots.overlaid.length) return null;
   const plot = (title, content, exported = {}) => card(title, content, exportLinks(source, title, exported));
-  const [shown, found] = [plots.tracks.length, plots.series.tracks.length];
+  const lines = new TrendPlots(plots.series, plots.along);
+  const [shown, found] = [lines.tracks.length, plots.series.tracks.length];
   const note = `${shown < found ? `The ${shown} most often seen of ${found} processes` : "Processes"} are named by their usual τ. A hollow marker lies at the edge of the measured range.`;
   const analysis = plots.series.trends;
   const trends = { figure: "trends", table: "trends" };
   return h(
     "div.grid",
-    plots.parameterTrends().map(([title, content]) => plot(title, content, trends)),
+    lines.parameterTrends().map(([title, content]) => plot(title, content, trends)),
     // The exported figures show γ itself.
     plot("DRT overlay", overlayWithBoundaries(plots, isLog, applyBoundaries), { figure: !plots.isRelative && "overlay", table: "drt" }),
     plot("Map", plots.map(), { figure: !plots.isRelative && "map", table: "matrix" }),
     found > 0 && [
-      plot("Peak resistances", [plots.resistances(), h("p.note", note)], trends),
-      plot("Peak positions", plots.positions(), trends),
+      plot("Peak resistances", [lines.resistances(), h("p.note", note)], trends),
+      plot("Peak positions", lines.positions(), trends),
     ],
     analysis &&
       arrheniusLines(analysis).length > 0 && [
         plot("Arrhenius", arrheniusChart(analysis, plots.units.join(" or ")), { figure: "arrhenius" }),
         plot("Activation energies", energyTable(analysis), { table: "arrhenius" }),
       ],
-    found > 0 && analysis && plot("Capacitances", plots.capacitances()),
-    analysis?.tail.coefficient.some(Boolean) && plot("Tail", plots.tail(), { table: "summary" }),
+    found > 0 && analysis && plot("Capacitances", lines.capacitances()),
+    analysis?.tail.coefficient.some(Boolean) && plot("Tail", lines.tail(), { table: "summary" }),
     plot("Nyquist", plots.nyquist(), { figure: "nyquist", table: "fit" }),
-    plot("Total resistances", plots.totals(), { table: "summary" }),
+    plot("Total resistances", lines.totals(), { table: "summary" }),
   );
 }
 
