@@ -22,6 +22,8 @@ _SHOULDER_ERROR = 0.3
 _SHAPE_ERROR = 0.15
 # Shoulders are listed only if trusted shapes tell every resistance to within this share.
 _VAGUE = 0.07
+# In ln τ: a shape this far past the last peak is no part of it, but mends the shape of the tail.
+_RIPPLE_DISTANCE = 2.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -114,9 +116,11 @@ def _by_shapes(land: Landscape, components: Components, cuts: list[Part], has_ta
     """None unless each peak has one component of its own, and no other lies in the window."""
     curves, sizes = components.curves, np.abs(components.curves)
     owners: Matrix = np.zeros((len(cuts), len(curves)))
+    last_top = land.s[np.abs(cuts[-2].curve).argmax()] if len(cuts) > 1 else math.inf
     for k, top in enumerate(sizes.argmax(axis=1).tolist()):
         outside = not land.start - land.edge < land.s[top] < land.end + land.edge
-        if has_tail and (top >= cuts[-1].nodes.start or (components.has_tail and k == len(curves) - 1)):
+        is_ripple = components.has_tail and land.s[top] > last_top + _RIPPLE_DISTANCE
+        if has_tail and (top >= cuts[-1].nodes.start or is_ripple or (components.has_tail and k == len(curves) - 1)):
             owners[-1, k] = 1
         elif not (outside and max((cut.share[top] for cut in cuts), default=0) < 0.9999):
             peaks = cuts[: len(cuts) - has_tail]
