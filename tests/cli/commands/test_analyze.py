@@ -137,7 +137,7 @@ def test_exports_and_summaries_are_the_servers(run, client):
         if name.startswith(("tables/", "input/")):
             assert ours.read(name) == theirs.read(name), name
     mine, its = (json.loads(archive.read("provenance.json")) for archive in (ours, theirs))
-    of_the_run = {"submitted_by", "token_name", "created_at", "started_at", "finished_at", "workers"}
+    of_the_run = {"submitted_by", "token_name", "token_made_by", "created_at", "started_at", "finished_at", "workers"}
     assert {name for name in mine | its if mine[name] != its[name]} <= of_the_run
     assert mine["workers"][0]["versions"] == its["workers"][0]["versions"]
 

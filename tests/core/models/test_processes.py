@@ -125,5 +125,5 @@ def test_a_bad_process_is_refused_with_its_cause(process, told):
 
 
 def test_models_and_fit_plans_load_without_numpy():
-    code = "import sys, drtlab.core._models, drtlab.core._fit_study_plan; sys.exit('numpy' in sys.modules)"
+    code = "import sys, drtlab.core._models.processes, drtlab.core._studies.fits.plan; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
