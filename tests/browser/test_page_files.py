@@ -157,7 +157,8 @@ def test_a_dropped_folder_gives_its_files_but_not_the_hidden_ones(page, tmp_path
     for name in ("a.csv", "day 2/b.csv", ".DS_Store"):
         (tmp_path / name).write_bytes(spectrum_csv())
     drop_folder(page, tmp_path)
-    expect(card(page, "Files").get_by_role("link")).to_have_text(["Compare 2 files", "a.csv", "day 2/b.csv"])
+    paths = [f"{tmp_path.name}/{name}" for name in ("a.csv", "day 2/b.csv")]
+    expect(card(page, "Files").get_by_role("link")).to_have_text(["Compare 2 files", *paths])
     expect(card(page, "Files")).to_contain_text("2 of 2 done")
 
 

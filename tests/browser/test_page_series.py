@@ -15,7 +15,7 @@ def test_a_dropped_folder_gives_a_trend_against_state_of_charge(page, api, tmp_p
     for day, charge in enumerate(reversed(CHARGES), 1):
         name = f"Test_1/Hk_IFR14500_SoC_{charge}_0{day}-07-2023_20-4{day}.csv"
         (tmp_path / name).write_bytes(scaled_csv(1 + charge / 100, day))
-    drop_folder(page, tmp_path)
+    drop_folder(page, tmp_path / "Test_1")
     page.get_by_role("link", name="Compare 5 files").click()
     expect(page.get_by_label("Along", exact=True)).to_have_value("SoC")
     expect(card(page, "Peak resistances").locator(".uplot canvas")).to_be_visible()
