@@ -29,8 +29,8 @@ def test_a_job_takes_every_point_and_the_metadata_of_its_sources(api):
         ("Ω·cm²", [], 2),
     ]
     assert [item["metadata"] for item in items] == [
-        {"cell": "a", "file": "a_-10C", "number in name": -10},
-        {"cycle": 3, "file": "a_40C", "number in name": 40},
+        {"cell": "a", "file": "a_-10C", "number in name": -10, "temperature (°C)": -10},
+        {"cycle": 3, "file": "a_40C", "number in name": 40, "temperature (°C)": 40},
     ]
     assert items[0]["notes"] == ["1 of the 3 results had failed, and hold no points."]
 
