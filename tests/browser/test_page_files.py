@@ -220,4 +220,4 @@ def test_a_parametric_fit_shows_its_processes(page, api):
     drop(page, {"a.csv": spectrum_csv()})
     rows = cells(card(page, "Processes"))
     assert [value_of(row[3], "Ω") for row in rows] == pytest.approx([20, 50], rel=0.02)
-    expect(page.get_by_role("region", name="Verdict")).to_contain_text("2 RQ processes")
+    expect(page.get_by_role("region", name="Verdict")).to_contain_text("The fit follows the data")
