@@ -156,7 +156,7 @@ def test_a_missing_job_or_page_is_said_so(page):
 
 def test_the_api_docs_load_from_this_server_alone(visitor):
     visitor.goto("/docs")
-    visitor.get_by_text("/api/v1/series", exact=True).click()
+    visitor.get_by_text("/api/v1/series", exact=True).first.click()
     expect(visitor.get_by_role("button", name="Try it out")).to_be_visible()
 
 
