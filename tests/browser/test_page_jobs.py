@@ -91,7 +91,8 @@ def test_a_job_made_from_another_leads_to_it(page, api):
 
 
 def test_the_verdicts_advice_leads_to_its_setting(page, api):
-    first = run(api, json=exact_spectra(lambda s: 10 + 50 / (1 + (s * 1e-3) ** 0.9) - 20 / (1 + s**0.9)))
+    loop = exact_spectra(lambda s: 10 + 50 / (1 + (s * 1e-3) ** 0.9) - 20 / (1 + s**0.9))
+    first = run(api, json=loop | {"settings": {"signed": False}})
     open_job(page, first)
     button(page, "signed").click()
     expect(page.get_by_role("checkbox", name="Signed")).to_be_focused()

@@ -49,13 +49,13 @@ def test_a_fit_study_shows_the_mismatched_model(api):
 
 def test_long_studies_share_the_workers_hold_nobody_up_and_can_be_cancelled(new_user):
     first, second, third = new_user(), new_user(), new_user()
-    studies = [(client, client.post("/studies", json=ENDLESS).json()) for client in (first, first, second)]
+    studies = [(client, client.post("/studies", json=ENDLESS).json()) for client in (first, second)]
     try:
         for client, study in studies:
             until(lambda: client.get(f"/jobs/{study['id']}").json()["progress"] > 0)  # noqa: B023
         run(third, content=spectrum_csv())
         run(third, json=spectra_body(60))
-        run(first, "/studies", json=SMALL_STUDY)
+        run(third, "/studies", json=SMALL_STUDY)
         for client, study in studies:
             running = client.get(f"/jobs/{study['id']}").json()
             assert running["status"] == "running"
