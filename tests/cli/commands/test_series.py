@@ -65,7 +65,7 @@ def test_a_folder_gets_one_circuit_with_shared_parameters_along_its_names(run):
     ran = run("circuit", "oven", *fitting, "--along", "temperature (K)", "--out", "out", "--table", "trends", "--json")
     assert (ran.code, len(ran.json["jobs"])) == (0, 1)
     values = [{each["name"]: each["value"] for each in item["parameters"]} for item in ran.json["items"]]
-    assert len({each["CPE1_n"] for each in values}) == 1
+    assert len({each["CPE1_1"] for each in values}) == 1
     assert [each["R0"] for each in values] == pytest.approx(10 * FACTORS, rel=0.01)
     assert [float(cell) for cell in column("out/oven-trends.csv", "temperature (K)")] == list(KELVIN)
 

@@ -15,7 +15,7 @@ from support.processes import is_alive, until
 # Forking belongs in a process of its own, and not in the tests', which has threads.
 EAGER = """
 import functools, operator, os, time
-from drtlab.cli import pool
+from drtlab.cli.local import pool
 pool._STARTING_SECONDS = {"fork": -1, "spawn": -1}
 """
 
