@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from drtlab.core._series.result import Trends
 from drtlab.core._series.trends import BOLTZMANN, kelvin
 
+from .._units import scale_for
 from .panels import PANEL_HEIGHT, log_axis
 from .style import DASHES, MARKERS, PALETTE, SINGLE_COLUMN, literal, new_figure
 
@@ -20,20 +21,23 @@ def arrhenius_figure(trends: Trends, unit: str) -> Figure:
     lines, cells = every[:_MOST_LINES], list(dict.fromkeys(trends.groups))
     figure = new_figure(SINGLE_COLUMN, PANEL_HEIGHT + 0.13 * len(lines))
     panel, temperature = figure.subplots(), kelvin(trends.position, trends.temperature_unit)
+    scale = scale_for([trend.resistance for _, trend, _ in lines], unit)
     for style, trend, line in lines:
         colour, marker = PALETTE[style % len(PALETTE)], MARKERS[style % len(MARKERS)]
         own = np.array([group == line.group for group in trends.groups]) & np.isfinite(trend.resistance + temperature)
         x, y, hollow = 1000 / temperature, np.abs(trend.resistance), trends.odd | getattr(trend, "at_edge", False)
         panel.errorbar(
             x[own],
-            y[own],
-            np.minimum(trend.resistance_error, 0.9 * y)[own],
+            y[own] / scale.factor,
+            np.minimum(trend.resistance_error, 0.9 * y)[own] / scale.factor,
             linestyle="none",
             marker=marker,
             color=colour,
             linewidth=0.6,
         )
-        panel.plot(x[own & hollow], y[own & hollow], marker, color=colour, markerfacecolor="white", zorder=3)
+        panel.plot(
+            x[own & hollow], y[own & hollow] / scale.factor, marker, color=colour, markerfacecolor="white", zorder=3
+        )
         ends = np.array([x[own].min(), x[own].max()])
         name = literal(", ".join(filter(None, (trend.name, line.group))), 30)
         label = f"{name}: {line.activation_energy:.3f} ± {line.activation_energy_error:.3f} eV"
@@ -41,13 +45,13 @@ def arrhenius_figure(trends: Trends, unit: str) -> Figure:
         dashes = DASHES[cells.index(line.group) % len(DASHES)]
         panel.plot(
             ends,
-            fitted,
+            fitted / scale.factor,
             color=colour,
             linewidth=0.8,
             linestyle=dashes,
             label=label + ", not straight" * (not line.straight),
         )
-    log_axis(panel, "y", f"Resistance ({literal(unit, 24)})")
+    log_axis(panel, "y", f"Resistance ({literal(scale.unit, 24)})")
     panel.set_xlabel("1000/T (1/K)")
     if lines:
         figure.legend(loc="outside lower center", title=None if lines == every else f"{len(lines)} of {len(every)}")
