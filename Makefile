@@ -4,7 +4,7 @@ SOURCE := cli client core formats jobs migrations reports service store worker
 
 BENCHMARKS := nnls_path auto_speed service startup
 
-.PHONY: run test lint types bench
+.PHONY: run test lint lint-page types bench
 
 run: .venv/product
 	$(BIN)/drtlab serve --demo
@@ -12,10 +12,13 @@ run: .venv/product
 test: .venv/dev
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
-lint: types
+lint: types lint-page
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
+
+lint-page: node_modules/.package-lock.json
+	npm run --silent lint
 
 # mypy cannot follow the mapping of folders to subpackages, so it gets a tree of links.
 types: .venv/dev
@@ -29,6 +32,9 @@ bench: .venv/peers
 
 bench-%: .venv/dev
 	OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python benchmarks/$*.py $(ARGS)
+
+node_modules/.package-lock.json: package.json package-lock.json
+	npm ci --silent --ignore-scripts --no-audit --no-fund
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

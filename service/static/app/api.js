@@ -5,7 +5,9 @@ export const API = "/api/v1";
 export class Problem extends Error {
   constructor({ status = 0, cause, field = null, remedy = null }) {
     super(cause);
-    Object.assign(this, { status, field, remedy });
+    this.status = status;
+    this.field = field;
+    this.remedy = remedy;
   }
 }
 
@@ -21,6 +23,11 @@ export function queryString(query = {}) {
   return pairs.length ? `?${pairs.join("&")}` : "";
 }
 
+/**
+ * @param {string} method
+ * @param {string} url
+ * @param {{query?: object, json?: object, body?: BodyInit, headers?: object, signal?: AbortSignal, keepalive?: boolean}} options
+ */
 export async function send(method, url, { query, json, body, headers, signal, keepalive } = {}) {
   const all = { ...headers };
   if (method !== "GET" && session.me) all["X-CSRF-Token"] = session.me.csrf_token;
@@ -44,12 +51,18 @@ export async function send(method, url, { query, json, body, headers, signal, ke
   throw new Problem({ status: response.status, cause, ...(await response.json().catch(() => ({}))) });
 }
 
+/** @type {(...request: Parameters<typeof send>) => Promise<any>} */
 export async function api(method, path, options) {
   const response = await send(method, API + path, options);
   return response.status === 204 ? null : response.json();
 }
 
-/** The items of all pages of a list, or of the first pages that hold `most`. */
+/**
+ * The items of all pages of a list, or of the first pages that hold `most`.
+ * @param {string} path
+ * @param {{query?: object, signal?: AbortSignal, most?: number}} options
+ * @returns {Promise<any[]>}
+ */
 export async function everyItem(path, { query, signal, most = Infinity } = {}) {
   let page = await api("GET", path, { query: { ...query, limit: 1000 }, signal });
   const items = page.items;

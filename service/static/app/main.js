@@ -15,7 +15,10 @@ import { fill, h } from "./dom.js";
 import { person } from "./format.js";
 import { button, loading, pageHead, problemNotice } from "./widgets.js";
 
-// A view fills `root`, and may go on updating it until `signal` tells that the user has left.
+/**
+ * A view fills `root`, and may go on updating it until `signal` tells that the user has left.
+ * @type {[RegExp, (visit: {root: HTMLElement, signal: AbortSignal, query: any, parts: any}) => unknown][]}
+ */
 const VIEWS = [
   [/^\/$/, analyzeView],
   [/^\/jobs$/, jobsView],

@@ -75,7 +75,7 @@ export function pointAt(container, field) {
   return control;
 }
 
-export function labelled(label, control, { name, hint } = {}) {
+export function labelled(label, control, { name = null, hint = null } = {}) {
   control.id = newId();
   if (hint) control.setAttribute("aria-describedby", `${control.id}-hint`);
   const parts = [
@@ -116,7 +116,8 @@ export function menu(label, entries, style = "") {
 }
 
 addEventListener("click", (event) => {
-  for (const open of document.querySelectorAll(".menu[open]")) open.open = open.contains(event.target);
+  const path = event.composedPath();
+  for (const open of document.querySelectorAll(".menu[open]")) open.toggleAttribute("open", path.includes(open));
 });
 
 /** `build` gets a Cancel button to place, and the function that closes the dialog. */

@@ -1,9 +1,18 @@
 // The range and ticks of an axis. A logarithmic axis is a linear one over log10 of the values.
-//
-// An axis has a `label`, and may have `log`, a fixed `range`, and a value `from` that it must include. `whole` keeps
-// its ticks on whole numbers, counted from `origin`. `names` gives the text for a tick, and `room` its width in pixels.
 
 import { plain, powerOfTen } from "../app/format.js";
+
+/**
+ * @typedef {object} Axis
+ * @property {string} label
+ * @property {boolean} [log]
+ * @property {number[]} [range] fixed ends
+ * @property {number} [from] a value that it must include
+ * @property {boolean} [whole] keeps its ticks on whole numbers, counted from `origin`
+ * @property {number} [origin]
+ * @property {(tick: number) => string} [names] the text for a tick
+ * @property {number} [room] the width of that text, in pixels
+ */
 
 const MARGIN = 0.05;
 

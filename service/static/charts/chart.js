@@ -13,17 +13,25 @@ const KEYS = "Arrow keys read the points, plus and minus zoom, and Escape shows 
 const LEAST_DRAG = 6;
 const DEEPEST_ZOOM = 1e-5;
 
+/** @import { Axis } from "./axes.js" */
+
 /**
  * `label` says what it shows, `x` and `y` are axes, and `layers` are marks. With `equal`, a unit is as long on both
  * axes. With `byX`, the pointer reads a curve above or below it. `key` replaces the legend. A layer's `pick(i)` is
  * called when its point is clicked, and its `locate(x, y)` may stand in for the search of the nearest point.
  * `handles` are lines that the user can move.
+ * @param {{label: string, x: Axis, y: Axis, layers: any[], height?: number, equal?: boolean, byX?: boolean,
+ *   key?: Element | null, handles?: Parameters<typeof handles>[0]}} spec
  */
 export function chart(spec) {
   return Object.assign(new Chart(), { spec });
 }
 
 class Chart extends HTMLElement {
+  /** @type {Parameters<typeof chart>[0]} */
+  spec;
+  full = null;
+  /** @type {uPlot} */
   #plot = null;
   #zoom = null;
   #reading = null;
@@ -122,6 +130,7 @@ class Chart extends HTMLElement {
 
   #create(size) {
     const { x, y, equal } = this.spec;
+    /** @type {uPlot.Options} */
     const options = {
       ...size,
       padding: [FRAME.top, FRAME.right, 0, 0],
@@ -133,7 +142,7 @@ class Chart extends HTMLElement {
         this.#axis("y", y.room ?? FRAME.yTicks, () => this.box.height / (equal ? 50 : 26)),
       ],
       cursor: {
-        ...{ x: false, y: false, points: { show: false }, bind: { dblclick: () => () => this.#showAll() } },
+        ...{ x: false, y: false, points: { show: false }, bind: { dblclick: () => () => void this.#showAll() } },
         drag: { x: true, y: true, uni: 14, setScale: false, dist: LEAST_DRAG },
       },
       hooks: { draw: [() => this.#draw()], setSelect: [() => this.#onSelect()] },
@@ -168,14 +177,13 @@ class Chart extends HTMLElement {
 
   #draw() {
     const [pen, view] = [this.#plot.ctx, this.#view];
-    const frame = [view.box.left, view.box.top, view.box.width, view.box.height];
-    const border = { draw: () => Object.assign(pen, { strokeStyle: "#aab4bf", lineWidth: 2 }).strokeRect(...frame) };
+    const frame = new Path2D();
+    frame.rect(view.box.left, view.box.top, view.box.width, view.box.height);
+    const border = { draw: () => Object.assign(pen, { strokeStyle: "#aab4bf", lineWidth: 2 }).stroke(frame) };
     for (const layer of [...this.spec.layers, border]) {
       pen.save();
       pen.scale(uPlot.pxRatio, uPlot.pxRatio);
-      pen.beginPath();
-      pen.rect(...frame);
-      pen.clip();
+      pen.clip(frame);
       layer.draw(pen, view);
       pen.restore();
     }
@@ -207,7 +215,7 @@ class Chart extends HTMLElement {
     const { left, top, width, height } = plot.select;
     if (!width || !height) return;
     this.#dragged = true;
-    plot.setSelect({ width: 0, height: 0 }, false);
+    plot.setSelect({ left, top, width: 0, height: 0 }, false);
     const between = (name, ...pixels) => pixels.map((pixel) => plot.posToVal(pixel, name));
     this.#zoomTo({ x: between("x", left, left + width), y: between("y", top + height, top) });
   }

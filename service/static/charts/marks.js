@@ -110,7 +110,7 @@ export function shadeOutside(x, name) {
 }
 
 /** A line across the plot, at `x` or at `y`. */
-export function rule({ x, y, name, ...given }) {
+export function rule({ x = null, y = null, name = null, ...given }) {
   const style = { color: "#8793a0", width: 1, ...given };
   return {
     name,

@@ -102,15 +102,15 @@ function repeated(about, schema, values, fewest) {
 
 function object(schema, value, ...leading) {
   const open = Object.entries(schema.properties).filter(([, property]) => !("const" in property));
-  const fields = open.map(([name, property]) => [name, field(name, property, value[name])]);
+  const fields = open.map(([name, property]) => ({ name, ...field(name, property, value[name]) }));
   return {
     element: h(
       "div.fields",
       leading,
-      fields.map(([, each]) => each.element),
+      fields.map((each) => each.element),
     ),
     read: () =>
-      Object.fromEntries(fields.map(([name, each]) => [name, each.read()]).filter(([, given]) => given != null)),
+      Object.fromEntries(fields.map((each) => [each.name, each.read()]).filter(([, given]) => given != null)),
   };
 }
 

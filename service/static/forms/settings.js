@@ -18,10 +18,10 @@ export function chosenSettings(schema, settings) {
  * `read` gives what differs from the defaults or was `given`, and leaves the rest to the server. The settings in `omit`
  * get no control. Those that are not `first` are folded away under `more`.
  */
-export function settingsForm(schema, { given = {}, omit = [], first, more = "More settings" } = {}) {
+export function settingsForm(schema, { given = {}, omit = [], first = null, more = "More settings" } = {}) {
   const names = Object.keys(schema.properties).filter((name) => !omit.includes(name));
   // Lists of objects take a whole row, so they go last.
-  const isWide = (name) => Boolean(schema.properties[name].items?.$ref);
+  const isWide = (name) => (schema.properties[name].items?.$ref ? 1 : 0);
   names.sort((a, b) => isWide(a) - isWide(b));
   const fields = new Map(names.map((name) => [name, field(name, schema.properties[name], given[name])]));
   const methodOf = (name) => schema.properties[name]["x-method"];

@@ -77,7 +77,8 @@ export function exampleChart(rows, unit) {
 }
 
 /** For a table's cell: the 5th to 95th percentile, the quartiles and the median, on a log scale over `limits`. */
-export function spreadBar(name, [p05, p25, median, p75, p95], limits) {
+export function spreadBar(name, percentiles, limits) {
+  const [p05, p25, median, p75, p95] = percentiles;
   const at = (value) => (100 * Math.log(value / limits[0])) / (Math.log(limits[1] / limits[0]) || 1);
   const part = (style, from, to) => {
     const element = h(`span.${style}`);

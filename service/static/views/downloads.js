@@ -51,7 +51,7 @@ async function followExport(state, format) {
 }
 
 /** For a card's corner: its figure in each format, and its numbers. */
-export function exportLinks(source, title, { figure, table }) {
+export function exportLinks(source, title, { figure = null, table = null }) {
   const link = (options) => {
     const format = options.format.toUpperCase();
     return button(format, () => fetchExport(source, options), {
@@ -78,7 +78,7 @@ export function menuEntry(label, note, action) {
 }
 
 /** Only a job's own archive holds its input, so that comes from `job` even where the rest comes from its series. */
-export function downloadMenu(source, { job, hasFigure = true } = {}) {
+export function downloadMenu(source, { job = null, hasFigure = true } = {}) {
   const entry = (label, note, options, from = source) => menuEntry(label, note, () => fetchExport(from, options));
   const archive = job ? jobSource(job, source.query().index) : source;
   const entries = [

@@ -101,7 +101,7 @@ export async function jobsView({ root, query: filters, signal }) {
   const projects = await ownProjects(signal);
   const selected = new Map();
   const [bar, list, pager] = [h("div.actions.selection"), h("div"), h("div.pager")];
-  let [page, cursors, shown, asked] = [{ items: [] }, [], null, 0];
+  let [page, cursors, shown, asked] = [{ items: [], next: null }, [], null, 0];
 
   const choose = (jobs, isChosen) => {
     for (const job of jobs) isChosen ? selected.set(job.id, job) : selected.delete(job.id);
@@ -167,7 +167,7 @@ export async function jobsView({ root, query: filters, signal }) {
       next &&
         button(
           "Older",
-          turn(() => cursors.push(new URL(next, location).searchParams.get("cursor"))),
+          turn(() => cursors.push(new URL(next, location.href).searchParams.get("cursor"))),
         ),
     );
   }

@@ -51,8 +51,9 @@ export const seriesSource = (ids, choice) => ({
 function varyingMetadata(series) {
   const usable = series.spectra.filter((each) => !each.error);
   const keys = new Set(usable.flatMap((each) => Object.keys(each.metadata)));
-  const values = [...keys].slice(0, 200).map((key) => [key, usable.map((each) => each.metadata[key])]);
-  return new Map(values.filter(([, each]) => new Set(each.filter((value) => value != null)).size > 1));
+  const valuesOf = (key) => usable.map((each) => each.metadata[key]);
+  const varies = (key) => new Set(valuesOf(key).filter((value) => value != null)).size > 1;
+  return new Map([...keys].slice(0, 200).filter(varies).map((key) => [key, valuesOf(key)]));
 }
 
 /** A usual axis of a series. */
@@ -195,7 +196,7 @@ function reasonBox(series) {
   );
 }
 
-export async function seriesContent({ ids, job, choice, source, signal }) {
+export async function seriesContent({ ids, job = null, choice, source, signal }) {
   const load = (along) => api("GET", "/series", { query: { job: ids, along: alongOf({ along }) }, signal });
   let series = await load(choice.along);
   const varying = varyingMetadata(series);

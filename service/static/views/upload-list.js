@@ -137,7 +137,8 @@ export function uploadList(signal) {
     forgetSettled();
     showAll();
   };
-  const onChange = ({ detail }) => {
+  const onChange = (event) => {
+    const { detail } = event;
     const wasHidden = element.hidden;
     showRow(detail);
     showSummary();

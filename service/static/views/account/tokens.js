@@ -56,6 +56,6 @@ export function tokenCard({ tokens, projects, users }, reload) {
     ["Made", (token) => time(token.created_at), "minor"],
     [hidden("Action"), revoke, "number"],
   ];
-  const liveFirst = tokens.toSorted((a, b) => Boolean(a.revoked_at) - Boolean(b.revoked_at) || b.id - a.id);
+  const liveFirst = tokens.toSorted((a, b) => Number(!b.revoked_at) - Number(!a.revoked_at) || b.id - a.id);
   return card("Tokens", pagedTable("Tokens", columns, liveFirst, 25), button("New token", add));
 }

@@ -80,7 +80,7 @@ export function userCard({ users, projects }, reload) {
     ["Since", (user) => time(user.created_at), "minor"],
     [hidden("Actions"), actions],
   ];
-  const newestFirst = users.toReversed().toSorted((a, b) => Boolean(a.disabled_at) - Boolean(b.disabled_at));
+  const newestFirst = users.toReversed().toSorted((a, b) => Number(!b.disabled_at) - Number(!a.disabled_at));
   return card("Users", pagedTable("Users", columns, newestFirst, 25), [
     button("Invite", () => askForUser("Invite a colleague", "Make a link", "/invitations", invited)),
     button("New user", () => askForUser("New user", "Add", "/users", added)),
