@@ -15,16 +15,17 @@ test: .venv/dev
 lint: types lint-page
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/lint-imports
+	PYTHONPATH=build/types $(BIN)/lint-imports
 
 lint-page: node_modules/.package-lock.json
 	npm run --silent lint
 
-# mypy cannot follow the mapping of folders to subpackages, so it gets a tree of links.
+# mypy and import-linter cannot follow the mapping of folders to packages, so they get a tree of links.
 types: .venv/dev
 	mkdir -p build/types/drtlab
 	for folder in $(SOURCE); do ln -sfn ../../../$$folder build/types/drtlab/$$folder; done
-	$(BIN)/mypy $(addprefix -p drtlab.,$(SOURCE))
+	ln -sf $(addprefix ../../../toplevel/,__init__.py __init__.pyi) build/types/drtlab/
+	$(BIN)/mypy -p drtlab
 
 # The speed targets, each beside its baseline. `make bench-NAME` runs any one script of benchmarks/.
 bench: .venv/peers

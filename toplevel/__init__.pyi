@@ -1,0 +1,29 @@
+from . import client as client
+from . import core as core
+from . import formats as formats
+from . import reports as reports
+from .client import Client as Client
+from .core import RQ as RQ
+from .core import CircuitResult as CircuitResult
+from .core import CircuitSettings as CircuitSettings
+from .core import FitResult as FitResult
+from .core import FitSettings as FitSettings
+from .core import InputError as InputError
+from .core import Result as Result
+from .core import SeriesResult as SeriesResult
+from .core import SeriesSettings as SeriesSettings
+from .core import Settings as Settings
+from .core import Spectrum as Spectrum
+from .core import fit as fit
+from .core import fit_circuit as fit_circuit
+from .core import fit_circuits as fit_circuits
+from .core import invert as invert
+from .core import invert_series as invert_series
+from .core import simulate as simulate
+from .formats import FormatError as FormatError
+from .formats import ReadOptions as ReadOptions
+from .formats import read_spectra as read_spectra
+from .reports import circuit_text as circuit_text
+from .reports import save as save
+
+__version__: str
