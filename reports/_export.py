@@ -9,17 +9,19 @@ from typing import IO, Any, TypeVar, get_args
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import orjson
+from matplotlib.figure import Figure
 
 from drtlab.core._base.errors import InputError
 from drtlab.core._base.records import to_json
 
 from ._batch import Batch, Document
+from ._figures.panels import Figures
 from ._figures.style import ImageFormat, render, styled
 from ._kinds import KINDS, OTHER_KIND, Kind
 from ._names import safe_name
 from ._options import ExportOptions, Format
 from ._tables.spreadsheets import write_csv, write_xlsx
-from ._tables.table import provenance_table
+from ._tables.table import Table, provenance_table
 
 Choice = TypeVar("Choice")
 
@@ -115,10 +117,8 @@ def _write(kind: Kind[Any], batch: Batch[Any], input_file: Callable[[], bytes] |
     options = batch.options
     match options.format:
         case "csv":
-            name = options.table or (
-                (kind.single_table if batch.is_single else kind.batch_table) if batch.survey.succeeded else "summary"
-            )
-            write_csv(_choose(kind.tables(batch), name, "table"), file)
+            name, table = chosen_table(kind, batch)
+            write_csv(table, file)
             return name
         case "xlsx":
             tables = kind.tables(batch)
@@ -147,13 +147,20 @@ def _choose(offered: Mapping[str, Choice], name: str, field: str) -> Choice:
         return offered[name]
     remedy = f"Choose one of: {', '.join(offered)}."
     if "overlay" in offered:
-        remedy += " Give index for the figures of one spectrum."
+        remedy += " Give index for the figures of one spectrum; in Python, give its result alone."
     elif name == "picard" and "periodogram" in offered:
         remedy += " A Picard plot needs an inversion with diagnostics=true."
     raise InputError(f"The {field} {name!r} does not apply to these results.", field=field, remedy=remedy)
 
 
-def _draw(kind: Kind[Any], batch: Batch[Any], image_format: ImageFormat) -> bytes:
+def chosen_table(kind: Kind[Any], batch: Batch[Any]) -> tuple[str, Table]:
+    name = batch.options.table or (
+        (kind.single_table if batch.is_single else kind.batch_table) if batch.survey.succeeded else "summary"
+    )
+    return name, _choose(kind.tables(batch), name, "table")
+
+
+def offered_figures(kind: Kind[Any], batch: Batch[Any]) -> Figures:
     remedy = "The formats csv, xlsx, json and zip are available."
     if kind.figures is None:
         raise InputError(f"A job of the kind {batch.job['kind']!r} has no figures.", field="format", remedy=remedy)
@@ -161,7 +168,15 @@ def _draw(kind: Kind[Any], batch: Batch[Any], image_format: ImageFormat) -> byte
         error = batch.survey.first_error or batch.job.get("error")
         cause = f"There is no result to draw: {error}" if error else "There is no result to draw."
         raise InputError(cause, field="format", remedy=remedy)
-    draw = _choose(kind.figures(batch), batch.options.figure or "overview", "figure")
+    return kind.figures(batch)
+
+
+def chosen_figure(figures: Figures, name: str | None) -> Callable[[], Figure]:
+    return _choose(figures, name or "overview", "figure")
+
+
+def _draw(kind: Kind[Any], batch: Batch[Any], image_format: ImageFormat) -> bytes:
+    draw = chosen_figure(offered_figures(kind, batch), batch.options.figure)
     with styled():
         return render(draw(), image_format)
 

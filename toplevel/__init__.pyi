@@ -24,6 +24,8 @@ from .formats import FormatError as FormatError
 from .formats import ReadOptions as ReadOptions
 from .formats import read_spectra as read_spectra
 from .reports import circuit_text as circuit_text
+from .reports import plot as plot
 from .reports import save as save
+from .reports import table as table
 
 __version__: str

@@ -1,6 +1,10 @@
 """The Arrhenius plot of a series along a temperature."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from drtlab.core._series.result import Trends
@@ -14,13 +18,19 @@ _MOST_LINES = 16
 
 
 def arrhenius_figure(trends: Trends, unit: str) -> Figure:
+    count = min(sum(len(trend.arrhenius) for trend in (*trends.processes, trends.r0)), _MOST_LINES)
+    figure = new_figure(SINGLE_COLUMN, PANEL_HEIGHT + 0.13 * count)
+    draw_arrhenius(figure.subplots(), trends, unit, partial(figure.legend, loc="outside lower center"))
+    return figure
+
+
+def draw_arrhenius(panel: Axes, trends: Trends, unit: str, legend: Callable[..., object]) -> None:
     """Hollow points are no part of their line: peaks at the window's edge, and odd spectra."""
     every = [
         (style, trend, line) for style, trend in enumerate((*trends.processes, trends.r0)) for line in trend.arrhenius
     ]
     lines, cells = every[:_MOST_LINES], list(dict.fromkeys(trends.groups))
-    figure = new_figure(SINGLE_COLUMN, PANEL_HEIGHT + 0.13 * len(lines))
-    panel, temperature = figure.subplots(), kelvin(trends.position, trends.temperature_unit)
+    temperature = kelvin(trends.position, trends.temperature_unit)
     scale = scale_for([trend.resistance for _, trend, _ in lines], unit)
     for style, trend, line in lines:
         colour, marker = PALETTE[style % len(PALETTE)], MARKERS[style % len(MARKERS)]
@@ -54,7 +64,6 @@ def arrhenius_figure(trends: Trends, unit: str) -> Figure:
     log_axis(panel, "y", f"Resistance ({literal(scale.unit, 24)})")
     panel.set_xlabel("1000/T (1/K)")
     if lines:
-        figure.legend(loc="outside lower center", title=None if lines == every else f"{len(lines)} of {len(every)}")
+        legend(title=None if lines == every else f"{len(lines)} of {len(every)}")
     else:
         panel.text(0.5, 0.5, "Too few temperatures", transform=panel.transAxes, horizontalalignment="center")
-    return figure

@@ -23,7 +23,7 @@ _DIAGRAM_HEIGHT = 1.3
 
 
 def circuit_figures(batch: Batch[CircuitResult]) -> Figures:
-    figures = spectrum_figures(batch) | {"diagram": partial(diagram, parse(batch.first.circuit))}
+    figures = spectrum_figures(batch) | {"diagram": diagram(parse(batch.first.circuit))}
     if batch.is_single:
         return figures | {"overview": partial(_overview, batch)}
     return figures | dict.fromkeys(("overview", "trends"), partial(_trends, batch))

@@ -1,10 +1,13 @@
 """A circuit as a diagram, which schemdraw draws."""
 
+from functools import partial
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from drtlab.core._fitting.circuits.notation.circuit import IN_PARALLEL, IN_SERIES, Circuit
 
+from .panels import Drawing
 from .style import new_figure
 
 # In schemdraw's units: an element with its wires, the distance between branches, and a short wire.
@@ -25,7 +28,15 @@ def _extent(node: Circuit) -> tuple[float, float]:
     return widths[0] + 2 * _WIRE, heights[0] + _ROW
 
 
-def diagram(circuit: Circuit) -> Figure:
+def diagram(circuit: Circuit) -> Drawing:
+    def draw(panel: Axes) -> None:
+        width, height = (pixels / panel.figure.dpi for pixels in panel.bbox.size)
+        draw_diagram(panel, circuit, width, height)
+
+    return Drawing(partial(_alone, circuit), draw)
+
+
+def _alone(circuit: Circuit) -> Figure:
     width, height = ((size + 1) * _INCHES_PER_UNIT for size in _extent(circuit))
     figure = new_figure(width, height)
     figure.set_layout_engine("none")

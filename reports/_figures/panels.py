@@ -1,6 +1,7 @@
 """What the panels of all figures share: sizes, letters, labels and axes."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from string import ascii_lowercase
 from typing import Any, Literal
 
@@ -17,7 +18,19 @@ Style = dict[str, Any]
 PANEL_HEIGHT = 2.6
 
 
-def alone(draw: Callable[[Axes], object], height: float = PANEL_HEIGHT) -> Callable[[], Figure]:
+@dataclass(frozen=True)
+class Drawing:
+    """Called, it makes a figure of its own. `draw` puts the same content into as many `panels` of another figure."""
+
+    make: Callable[[], Figure]
+    draw: Callable[..., object]
+    panels: int = 1
+
+    def __call__(self) -> Figure:
+        return self.make()
+
+
+def alone(draw: Callable[[Axes], object], height: float = PANEL_HEIGHT) -> Drawing:
     """One panel as a figure for one column."""
 
     def make() -> Figure:
@@ -25,7 +38,19 @@ def alone(draw: Callable[[Axes], object], height: float = PANEL_HEIGHT) -> Calla
         draw(figure.subplots())
         return figure
 
-    return make
+    return Drawing(make, draw)
+
+
+def stacked(draw: Callable[[Axes, Axes], object], height: float) -> Drawing:
+    """Two panels, one above the other, as a figure for one column."""
+
+    def make() -> Figure:
+        figure = new_figure(SINGLE_COLUMN, height)
+        draw(*figure.subplots(2))
+        figure.align_ylabels()
+        return figure
+
+    return Drawing(make, draw, 2)
 
 
 def split(figure: Figure, *heights: float) -> list[SubFigure]:

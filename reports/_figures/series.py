@@ -1,7 +1,7 @@
 """The figures of many spectra: overlays, the map of γ, and the peaks followed along the series."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from matplotlib import colormaps
@@ -24,10 +24,10 @@ from .._positions import positions_of, tracks_of
 from .._tables.series import trends_in_temperature
 from .._trends import trends_in
 from .._units import Scale, quantity, scale_for
-from .arrhenius import arrhenius_figure
+from .arrhenius import arrhenius_figure, draw_arrhenius
 from .drt_panel import drt_axis, gamma_limits, on_axis, shade_unmeasured
 from .impedance_panels import BODE_HEIGHT, bode_axes, minus_phase, modulus_reach, nyquist_axes
-from .panels import PANEL_HEIGHT, Figures, Style, alone, letter, log_axis, split, with_unit
+from .panels import PANEL_HEIGHT, Drawing, Figures, Style, alone, letter, log_axis, split, stacked, with_unit
 from .style import (
     BLACK,
     DASHES,
@@ -37,7 +37,6 @@ from .style import (
     PALETTE,
     SEQUENTIAL,
     SHADE,
-    SINGLE_COLUMN,
     literal,
     new_figure,
 )
@@ -52,17 +51,16 @@ _LINE_COLOURS = ListedColormap(colormaps[SEQUENTIAL](np.linspace(0, 0.88, 256)))
 
 def series_figures(batch: Batch[Fitted]) -> Figures:
     series = _Series(batch)
+    arrhenius = Drawing(series.arrhenius, series.draw_arrhenius)
     return {
         "overview": series.overview,
-        "overlay": partial(series.overlay, series.draw_drts),
+        "overlay": series.overlay(series.draw_drts),
         "map": alone(series.draw_map),
-        "trends": series.trends,
-        "drt": partial(series.overlay, series.draw_drts),
-        "nyquist": partial(series.overlay, series.draw_nyquist),
-        "bode": series.bode,
-        **(
-            {"arrhenius": series.arrhenius} if issubclass(batch.record, Result) and trends_in_temperature(batch) else {}
-        ),
+        "trends": Drawing(series.trends, series.draw_resistances),
+        "drt": series.overlay(series.draw_drts),
+        "nyquist": series.overlay(series.draw_nyquist),
+        "bode": stacked(series.draw_bode, BODE_HEIGHT),
+        **({"arrhenius": arrhenius} if issubclass(batch.record, Result) and trends_in_temperature(batch) else {}),
     }
 
 
@@ -91,27 +89,23 @@ class _Series:
         self.draw_nyquist(nyquist)
         self._draw_key(nyquist)
         self.draw_map(gamma_map)
-        self._draw_resistances(trend)
+        self.draw_resistances(trend)
         letter(drts, nyquist, gamma_map, trend)
         return figure
 
-    def overlay(self, draw: Callable[[Axes], None]) -> Figure:
-        figure = new_figure(SINGLE_COLUMN, PANEL_HEIGHT)
-        panel = figure.subplots()
-        draw(panel)
-        self._draw_key(panel)
-        return figure
+    def overlay(self, draw: Callable[[Axes], None]) -> Drawing:
+        def draw_with_key(panel: Axes) -> None:
+            draw(panel)
+            self._draw_key(panel)
 
-    def bode(self) -> Figure:
-        figure = new_figure(SINGLE_COLUMN, BODE_HEIGHT)
-        modulus, phase = figure.subplots(2)
+        return alone(draw_with_key)
+
+    def draw_bode(self, modulus: Axes, phase: Axes) -> None:
         scale = self._scale(min(modulus_reach(result) for result, _ in self._curves))
         self._draw_spectra(modulus, lambda hz, z: (hz, np.abs(z) / scale.factor))
         self._draw_spectra(phase, lambda hz, z: (hz, minus_phase(z)))
         bode_axes(modulus, phase, scale)
         self._draw_key(modulus, phase)
-        figure.align_ylabels()
-        return figure
 
     def trends(self) -> Figure:
         figure = new_figure(DOUBLE_COLUMN, PANEL_HEIGHT)
@@ -120,12 +114,15 @@ class _Series:
             self._draw_track(place, track, style, on_axis(track.tau, self.axis))
         log_axis(place, "y", "τ (s)" if self.axis == "tau" else "Frequency (Hz)")
         self._trend_axis(place)
-        self._draw_resistances(resistance)
+        self.draw_resistances(resistance)
         letter(place, resistance)
         return figure
 
     def arrhenius(self) -> Figure:
         return arrhenius_figure(trends_in(self.batch), " or ".join(self.batch.units))
+
+    def draw_arrhenius(self, panel: Axes) -> None:
+        draw_arrhenius(panel, trends_in(self.batch), " or ".join(self.batch.units), panel.legend)
 
     def draw_drts(self, panel: Axes) -> None:
         limits = np.array([gamma_limits(result) for result, _ in self._curves])
@@ -245,7 +242,7 @@ class _Series:
         numbered.sort(key=lambda pair: (-len(pair[1].spectra), -np.abs(pair[1].resistance).max()))
         return sorted(numbered[: len(PALETTE)], key=lambda pair: pair[0])
 
-    def _draw_resistances(self, panel: Axes) -> None:
+    def draw_resistances(self, panel: Axes) -> None:
         typical = np.array([np.median(track.resistance) for _, track in self._main_tracks])
         scale = self._scale(typical)
         for style, (count, track) in enumerate(self._main_tracks):

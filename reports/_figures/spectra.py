@@ -15,9 +15,9 @@ from .._units import derived_units, quantity, with_error
 from .diagnostics import diagnostic_figures
 from .drt_panel import draw_drt, named_peaks
 from .impedance_panels import BODE_HEIGHT, draw_bode, draw_nyquist, draw_residuals
-from .panels import Figures, alone, legend_above, letter, split
+from .panels import Figures, alone, legend_above, letter, split, stacked
 from .series import series_figures
-from .style import DOUBLE_COLUMN, SINGLE_COLUMN, literal, new_figure
+from .style import DOUBLE_COLUMN, literal, new_figure
 
 _MOST_PEAKS_LISTED = 8
 
@@ -31,19 +31,15 @@ def spectrum_figures(batch: Batch[Fitted]) -> Figures:
         "overview": partial(_overview, result, drt),
         "drt": alone(drt),
         "nyquist": alone(partial(draw_nyquist, result=result)),
-        "bode": partial(_bode, result),
+        "bode": stacked(partial(_draw_bode, result), BODE_HEIGHT),
         "residuals": alone(partial(draw_residuals, result=result), 2.0),
         **(diagnostic_figures(result) if isinstance(result, Result) else {}),
     }
 
 
-def _bode(result: Fitted) -> Figure:
-    figure = new_figure(SINGLE_COLUMN, BODE_HEIGHT)
-    modulus, phase = figure.subplots(2)
+def _draw_bode(result: Fitted, modulus: Axes, phase: Axes) -> None:
     draw_bode(modulus, phase, result)
     legend_above(modulus)
-    figure.align_ylabels()
-    return figure
 
 
 def _overview(result: Fitted, draw: Callable[[Axes], None]) -> Figure:

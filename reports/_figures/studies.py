@@ -18,7 +18,7 @@ from .._batch import Batch
 from .._tables.studies import study_unit
 from .._units import scale_for
 from .drt_panel import drt_axis, on_axis
-from .panels import PANEL_HEIGHT, Figures, Style, letter, log_axis, split, with_unit
+from .panels import PANEL_HEIGHT, Drawing, Figures, Style, letter, log_axis, split, with_unit
 from .style import BLACK, DOUBLE_COLUMN, GREY, MARKERS, PALETTE, SHADE, SINGLE_COLUMN, literal, new_figure
 
 # A row's fields, and how a label words them: what is inverted, and how.
@@ -38,7 +38,7 @@ def study_figures(batch: Batch[StudyRow]) -> Figures:
         "errors": partial(study.grid, _draw_errors),
         "lambda": partial(study.grid, _draw_errors),
         "example": partial(study.grid, study.draw_example),
-        "ranking": study.ranking,
+        "ranking": Drawing(study.ranking, study.draw_ranking),
     }
 
 
@@ -54,7 +54,7 @@ class _Study:
         figure = new_figure(DOUBLE_COLUMN, self._ranking_height + PANEL_HEIGHT + 0.4)
         top, bottom = split(figure, self._ranking_height, PANEL_HEIGHT + 0.4)
         ranking, (errors, example) = top.subplots(), bottom.subplots(ncols=2)
-        self._draw_ranking(ranking)
+        self.draw_ranking(ranking)
         _draw_errors(errors, rows)
         self.draw_example(example, rows)
         errors.set_title(self._title(rows[0]))
@@ -86,7 +86,7 @@ class _Study:
 
     def ranking(self) -> Figure:
         figure = new_figure(DOUBLE_COLUMN if self._ranked[0][0][1] else SINGLE_COLUMN, self._ranking_height)
-        self._draw_ranking(figure.subplots())
+        self.draw_ranking(figure.subplots())
         return figure
 
     def draw_example(self, panel: Axes, rows: Sequence[StudyRow]) -> None:
@@ -143,7 +143,7 @@ class _Study:
     def _ranking_height(self) -> float:
         return 1.0 + 0.19 * len(self._listed)
 
-    def _draw_ranking(self, panel: Axes) -> None:
+    def draw_ranking(self, panel: Axes) -> None:
         for place, ((rule, _), (p05, p25, median, p75, p95)) in enumerate(self._listed):
             panel.hlines([place, place], [p05, p25], [p95, p75], color=_colour(rule), linewidths=[0.7, 4.5])
             panel.plot(median, place, "o", color=_colour(rule), markerfacecolor="white")

@@ -18,6 +18,7 @@ from typing import Any, Literal
 
 import matplotlib.style
 from cycler import cycler
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 
 ImageFormat = Literal["png", "svg", "pdf"]
@@ -26,6 +27,7 @@ ImageFormat = Literal["png", "svg", "pdf"]
 SINGLE_COLUMN = 3.35
 DOUBLE_COLUMN = 7.0
 DOTS_PER_INCH = 300
+SCREEN_DOTS_PER_INCH = 130
 
 # Okabe and Ito's colours, without the yellow that fades on white.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -95,9 +97,26 @@ def styled() -> Iterator[None]:
         yield
 
 
+class _StyledFigure(Figure):
+    """A figure that `plot` can hand over: it keeps its style whenever it is drawn, and shows once in a notebook."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        with styled():
+            super().draw(renderer)
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, bytes]:
+        from matplotlib import pyplot
+
+        if "inline" not in matplotlib.get_backend():
+            return {"image/png": render(self, "png", dpi=SCREEN_DOTS_PER_INCH)}
+        # That backend makes the picture, and would show every open figure again at the end of the cell.
+        pyplot.close(self)
+        return {}
+
+
 def new_figure(width: float, height: float) -> Figure:
     """An empty figure of this size in inches, unknown to pyplot, so it needs no closing."""
-    return Figure(figsize=(width, height), layout="constrained")
+    return _StyledFigure(figsize=(width, height), layout="constrained")
 
 
 def render(figure: Figure, image_format: ImageFormat, *, dpi: int = DOTS_PER_INCH) -> bytes:
