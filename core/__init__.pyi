@@ -45,6 +45,7 @@ from ._studies.lambdas.run import run_study as run_study
 from ._studies.lambdas.settings import Cell as Cell
 from ._studies.lambdas.settings import StudySettings as StudySettings
 from ._studies.lambdas.settings import cell_from_result as cell_from_result
+from ._studies.lambdas.winner import settings_from_row as settings_from_row
 from ._studies.model_error import error_bounds as error_bounds
 from ._studies.model_error import model_error as model_error
 from ._studies.model_error import tau_range as tau_range

@@ -12,11 +12,12 @@ import orjson
 
 from drtlab.client._records import Export, Failure, Job, record_of, why_not_succeeded
 from drtlab.core._base.errors import InputError
-from drtlab.core._base.records import to_json
+from drtlab.core._base.records import from_document, to_json
 from drtlab.core._fitting.circuits.result import CircuitResult
 from drtlab.core._series.names import values_in_names
 from drtlab.core._studies.fits.result import FitStudyRow
 from drtlab.core._studies.lambdas.result import StudyRow
+from drtlab.core._studies.lambdas.settings import StudySettings
 from drtlab.jobs.documents import Document
 from drtlab.reports._options import OF_MANY, ExportOptions
 from drtlab.reports._points import Fitted
@@ -161,7 +162,8 @@ class Report:
                     [*self._names(item), Styled("failed", LEVEL_STYLES["failed"]), *[""] * (len(ROW_HEADER) - 1)]
                 )
         if studies:
-            say_study(studies)
+            (job,) = self._jobs.values()
+            say_study(studies, from_document(StudySettings, job.provenance.settings))
         if fit_studies:
             say_fit_study(fit_studies)
         if rows:

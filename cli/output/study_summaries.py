@@ -2,11 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import groupby
 from statistics import geometric_mean
 
+from drtlab.core._base.errors import InputError
 from drtlab.core._studies.fits.result import FitStudyRow
 from drtlab.core._studies.lambdas.result import StudyRow
+from drtlab.core._studies.lambdas.settings import AUTO, StudySettings
+from drtlab.core._studies.lambdas.winner import settings_from_row
 
 from .quantities import counted, percent
 from .terminal import Piece, Styled, say, say_table, say_wrapped
@@ -15,7 +19,7 @@ _AXES = ("set", "noise", "quadrature", "system", "order", "solver")
 _TINY_ERROR = 1e-300
 
 
-def say_study(rows: Sequence[StudyRow]) -> None:
+def say_study(rows: Sequence[StudyRow], study: StudySettings) -> None:
     """Each combination's rules from the best on, and then the rules over all combinations."""
     varied = [axis for axis in _AXES if len({getattr(row, axis) for row in rows}) > 1]
     groups = [list(group) for _, group in groupby(rows, lambda row: [getattr(row, axis) for axis in _AXES])]
@@ -31,7 +35,7 @@ def say_study(rows: Sequence[StudyRow]) -> None:
                 row.rule,
                 percent(row.median_error),
                 percent(row.error_p95),
-                f"{row.lambda_geomean:.3g}",
+                "" if row.rule == AUTO else f"{row.lambda_geomean:.3g}",
                 f"{100 * row.right_count_share:.0f} %",
             ]
             table.append(
@@ -47,14 +51,33 @@ def say_study(rows: Sequence[StudyRow]) -> None:
     if len(groups) > 1:
         say()
         _say_ranking(groups)
-    if unconverged := sorted({row.solver for row in rows if row.unconverged}):
+    if unconverged := sorted({AUTO if row.rule == AUTO else row.solver for row in rows if row.unconverged}):
         say_wrapped(f"Not converged in some realizations: {', '.join(unconverged)}.", "")
+    if study.cell:
+        _say_winner([row for row in rows if row.rank and row.set == study.cell.name], study)
+
+
+def _say_winner(rows: Sequence[StudyRow], study: StudySettings) -> None:
+    """Over all noise levels, as the flags of an inversion."""
+    alike = defaultdict[tuple[object, ...], list[StudyRow]](list)
+    for row in rows:
+        alike[row.rule, *(getattr(row, axis) for axis in _AXES[2:])].append(row)
+    best = min(alike.values(), key=lambda same: geometric_mean(max(row.median_error, _TINY_ERROR) for row in same))[0]
+    with suppress(InputError):  # no inversion solves its system
+        chosen = settings_from_row(best, study).model_dump(exclude_defaults=True)
+        flags = (
+            f"--{name.replace('_', '-')}{'' if value is True else f' {_text(value)}'}" for name, value in chosen.items()
+        )
+        say()
+        say(f"For this cell, {best.rule} did best. To use it: ", " ".join(("drtlab invert FILE", *flags)))
+    if AUTO in study.rules:
+        say_wrapped("The truth is an estimate itself. That favours the method which made it.", "")
 
 
 def _say_ranking(groups: Sequence[Sequence[StudyRow]]) -> None:
     ratios, wins = defaultdict[str, list[float]](list), defaultdict[str, int](int)
     for group in groups:
-        best = max(min(row.median_error for row in group), _TINY_ERROR)
+        best = max(next(row.median_error for row in group if not row.rank), _TINY_ERROR)
         for row in group:
             if row.rank:
                 ratios[row.rule].append(max(row.median_error, _TINY_ERROR) / best)

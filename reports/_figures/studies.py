@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from drtlab.core._base.records import Vector
 from drtlab.core._base.registry import RULES
 from drtlab.core._studies.lambdas.result import StudyRow
+from drtlab.core._studies.lambdas.settings import AUTO
 
 from .._batch import Batch
 from .._tables.studies import study_unit
@@ -25,9 +26,12 @@ from .style import BLACK, DOUBLE_COLUMN, GREY, MARKERS, PALETTE, SHADE, SINGLE_C
 _CASE = {"set": "{}", "noise": "noise {:.3g}"}
 _METHOD = {"quadrature": "{}", "system": "{}", "order": "order {}", "solver": "{}"}
 _COMBINATION = _CASE | _METHOD
+# The system decides the nodes on which auto is judged.
+_OF_AUTO = {"system": "{}"}
 
 _MOST_PANELS = 24
 _MOST_RANKED = 18
+_OTHER_COLOURS = {"optimal": GREY, AUTO: "#6A3D9A"}
 _DASHES = ("-", "--", "-.", ":")
 
 
@@ -49,8 +53,8 @@ class _Study:
 
     def overview(self) -> Figure:
         """The ranking, above the first case as the best method solves it."""
-        best = next((method for (rule, method), _ in self._ranked if rule != "optimal"), self._ranked[0][0][1])
-        rows = next(rows for rows in self._combinations() if self._words(rows[0], _METHOD) == best)
+        best = next((method for (rule, method), _ in self._ranked if rule not in ("optimal", AUTO)), None)
+        rows = next(rows for rows in self._combinations() if best in (None, self._words(rows[0], _METHOD)))
         figure = new_figure(DOUBLE_COLUMN, self._ranking_height + PANEL_HEIGHT + 0.4)
         top, bottom = split(figure, self._ranking_height, PANEL_HEIGHT + 0.4)
         ranking, (errors, example) = top.subplots(), bottom.subplots(ncols=2)
@@ -85,7 +89,7 @@ class _Study:
         return figure
 
     def ranking(self) -> Figure:
-        figure = new_figure(DOUBLE_COLUMN if self._ranked[0][0][1] else SINGLE_COLUMN, self._ranking_height)
+        figure = new_figure(DOUBLE_COLUMN if self._varied & set(_METHOD) else SINGLE_COLUMN, self._ranking_height)
         self.draw_ranking(figure.subplots())
         return figure
 
@@ -127,7 +131,7 @@ class _Study:
         sums: dict[tuple[str, str], Vector] = defaultdict(lambda: np.zeros(5))
         counts: Counter[tuple[str, str]] = Counter()
         for _, row in self.batch.records():
-            key = (row.rule, self._words(row, _METHOD))
+            key = (row.rule, self._words(row, _OF_AUTO if row.rule == AUTO else _METHOD))
             percentiles = [row.error_p05, row.error_p25, row.median_error, row.error_p75, row.error_p95]
             sums[key] += np.log(np.maximum(percentiles, 1e-12))
             counts[key] += 1
@@ -167,13 +171,19 @@ def _style_number(rule: str) -> int:
 
 
 def _colour(rule: str) -> str:
-    return GREY if rule == "optimal" else PALETTE[_style_number(rule) % len(PALETTE)]
+    return _OTHER_COLOURS.get(rule) or PALETTE[_style_number(rule) % len(PALETTE)]
 
 
 def _draw_errors(panel: Axes, rows: Sequence[StudyRow]) -> None:
-    """Each rule is marked at its geometric-mean λ, and at the mean error that its own choices gave."""
+    """Each rule is marked at its geometric-mean λ, and at the mean error that its own choices gave.
+
+    Auto has no such λ, so it is a level line.
+    """
     panel.plot(rows[0].lambdas, 100 * rows[0].error_curve, color=BLACK, linewidth=0.9, label="mean error at λ")
     for row in rows:
+        if row.rule == AUTO:
+            panel.axhline(100 * row.mean_error, color=_colour(AUTO), linewidth=0.9, linestyle="--", label=AUTO)
+            continue
         marker = "*" if row.rule == "optimal" else MARKERS[_style_number(row.rule) % len(MARKERS)]
         style: Style = {"color": _colour(row.rule), "markersize": 7 if marker == "*" else 5}
         panel.axvline(row.lambda_geomean, color=style["color"], linewidth=0.5, linestyle=":")

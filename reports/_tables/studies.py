@@ -7,6 +7,7 @@ from itertools import repeat
 from drtlab.core._models.processes import PAPER_SETS
 from drtlab.core._studies.fits.result import FitStudyRow
 from drtlab.core._studies.lambdas.result import StudyRow
+from drtlab.core._studies.lambdas.settings import AUTO
 
 from .._batch import Batch, Document
 from .table import Cell, Cells, Columns, Table, long_table, summary_table
@@ -38,12 +39,12 @@ _OUTCOME: Cells[StudyRow] = {
     "Error, 25th percentile (%)": lambda r: 100 * r.error_p25,
     "Error, 75th percentile (%)": lambda r: 100 * r.error_p75,
     "Error, 95th percentile (%)": lambda r: 100 * r.error_p95,
-    "λ, geometric mean": lambda r: r.lambda_geomean,
+    "λ, geometric mean": lambda r: None if r.rule == AUTO else r.lambda_geomean,
     "λ of least mean error": lambda r: r.lambda_best,
     "Realizations": lambda r: r.realizations,
     "True processes": lambda r: r.processes,
     "Right count (%)": lambda r: 100 * r.right_count_share,
-    "λ at edge (%)": lambda r: 100 * r.edge_share,
+    "λ at edge (%)": lambda r: None if r.rule == AUTO else 100 * r.edge_share,
     "White residual (%)": lambda r: 100 * r.white_share,
     "Unconverged": lambda r: r.unconverged,
 }

@@ -19,7 +19,7 @@ from .settings import Cell, Combination, StudySettings
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Case:
-    """`z` and `sigma`, the noise of each entry of b, are in units of the largest |Z|, and so is x.
+    """`z` and `sigma`, the noise of each entry of b, are in units of `scale`, the largest |Z|, and so is x.
 
     The error is judged on the nodes `tau`, where x[nodes]·`to_gamma` should be `gamma`.
     """
@@ -28,6 +28,8 @@ class Case:
     L: Matrix
     lambdas: Vector
     system: SystemName
+    omega: Vector
+    scale: float
     z: ComplexVector
     sizes: Vector
     sigma: float
@@ -37,9 +39,13 @@ class Case:
     to_gamma: Vector
 
     def draw(self, seed: int, realization: int) -> Vector:
-        """b. Every combination sees the same draws, as in the paper, which makes their comparison sharper."""
+        """b."""
+        return stack(self.noisy(seed, realization), self.system)
+
+    def noisy(self, seed: int, realization: int) -> ComplexVector:
+        """z/sizes. Every combination sees the same draws, as in the paper, which makes their comparison sharper."""
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(realization,)))
-        return stack(add_noise(self.z / self.sizes, self.sigma, rng), self.system)
+        return add_noise(self.z / self.sizes, self.sigma, rng)
 
 
 def build_case(settings: StudySettings, combination: Combination) -> Case:
@@ -62,6 +68,8 @@ def build_case(settings: StudySettings, combination: Combination) -> Case:
         L=np.pad(difference_operator(len(tau), combination.order), ((0, 0), (0, A.shape[1] - len(tau)))),
         lambdas=lambda_grid(settings.lambda_min, settings.lambda_max, settings.lambda_count, sizes),
         system=system,
+        omega=omega,
+        scale=scale,
         z=z / scale,
         sizes=sizes,
         sigma=combination.noise / (scale if settings.noise_model == "constant" else 1),

@@ -14,6 +14,10 @@ class StudyRow:
     rule chose an end of `lambdas`, and the residual passed the test for whiteness. `unconverged` counts those in which
     the solver had not converged at the chosen λ. `error_curve` is the mean error at each of `lambdas`, and is least at
     `lambda_best`. `gamma_example` is what the rule made of the first realization.
+
+    The rule "auto" is that method, on the same draws. It has no order, solver or quadrature, so its numbers repeat in
+    each combination that differs in those alone. Its `lambda_geomean` is its own stiffness, which cannot be compared
+    with `lambdas`, and `unconverged` counts the realizations in which it failed.
     """
 
     set: str

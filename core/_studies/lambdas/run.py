@@ -1,6 +1,8 @@
 """The λ study: run its chunks, in any order and anywhere, and sum them up into rows."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import cache
 from itertools import chain
 
@@ -16,7 +18,7 @@ from ..._regularization.rules import Sweep, row_norms
 from .case import build_case
 from .plan import StudyChunk, plan_study
 from .result import StudyRow as StudyRow
-from .settings import Combination, StudySettings
+from .settings import AUTO, Combination, StudySettings
 from .tally import LARGEST_ERROR, Tally, read_tallies
 
 # In shares of the true γ's height: how far a process bulges, and how high it stands at least.
@@ -46,15 +48,21 @@ def run_study_chunk(settings: StudySettings, chunk: StudyChunk) -> bytes:
     with _thread_pools().limit(limits=1, user_api="blas"):
         for index in range(chunk.start // count, (chunk.stop - 1) // count + 1):
             realizations = range(max(chunk.start - index * count, 0), min(chunk.stop - index * count, count))
-            tallies.append(_simulate(settings, combinations[index], realizations).to_bytes())
+            simulate = _simulate_auto if combinations[index].solver == AUTO else _simulate
+            tallies.append(simulate(settings, combinations[index], realizations).to_bytes())
     return b"".join(tallies)
 
 
 def summarize_study(settings: StudySettings, partials: Iterable[bytes]) -> Iterator[StudyRow]:
     """`partials` come in the order of the plan. Only one combination is held at a time."""
     tallies = chain.from_iterable(map(read_tallies, partials))
+    of_auto: dict[str, Tally] = {}
     for combination in settings.combinations():
-        yield from _rows(settings, combination, _gather(tallies, settings.realizations))
+        tally = _gather(tallies, settings.realizations)
+        if combination.solver == AUTO:
+            of_auto[combination.system] = tally
+        else:
+            yield from _rows(settings, combination, tally, of_auto.get(combination.system))
 
 
 _thread_pools = cache(ThreadpoolController)
@@ -63,19 +71,12 @@ _thread_pools = cache(ThreadpoolController)
 def _simulate(settings: StudySettings, combination: Combination, realizations: range) -> Tally:
     case = build_case(settings, combination)
     solver = SOLVERS[combination.solver].load()(case.A, case.L, case.lambdas)
-    rules = [RULES[name].load() if name != "fixed" else None for name in settings.rules]
+    rules = [RULES[name].load() if name != "fixed" else None for name in settings.rules if name != AUTO]
     nearest = int(np.abs(np.log(case.lambdas / (settings.fixed_lambda or 1))).argmin())
     size, height = np.linalg.norm(case.gamma), float(np.abs(case.gamma).max())
     processes = count_processes(case.gamma, height)
     every = np.arange(1 + len(rules))
-    tally = Tally(
-        errors=np.empty((len(realizations), len(every)), dtype=np.float32),
-        choices=np.zeros((len(every), len(case.lambdas)), dtype=np.int64),
-        outcomes=np.zeros((3, len(every)), dtype=np.int64),
-        curve=np.zeros((2, len(case.lambdas)), dtype=np.int64),
-        lambdas=np.empty(0),
-        example=np.empty((0, 0)),
-    )
+    tally = Tally.empty(len(realizations), len(every), len(case.lambdas))
     for row, realization in enumerate(realizations):
         sweep = Sweep(solver, case.draw(settings.seed, realization), case.sigma)
         gammas = sweep.x[:, case.nodes] * case.to_gamma
@@ -89,6 +90,24 @@ def _simulate(settings: StudySettings, combination: Combination, realizations: r
         tally.add_curve(errors)
         if realization == 0:
             tally.lambdas, tally.example = case.lambdas, np.vstack([case.tau, case.gamma, gammas[chosen]])
+    return tally
+
+
+def _simulate_auto(settings: StudySettings, combination: Combination, realizations: range) -> Tally:
+    from .auto import invert_draw  # the other studies need not load the method
+
+    case = build_case(settings, combination)
+    size, height = np.linalg.norm(case.gamma), float(np.abs(case.gamma).max())
+    processes = count_processes(case.gamma, height)
+    tally = Tally.empty(len(realizations), 1, 1)
+    for row, realization in enumerate(realizations):
+        gamma, result = invert_draw(settings, case, realization)
+        tally.errors[row] = np.fmin(np.linalg.norm(gamma - case.gamma) / size, LARGEST_ERROR)
+        white = result is not None and result.whiteness.passed
+        tally.outcomes[:, 0] += (count_processes(gamma, height) == processes, white, result is None)
+        tally.add_curve(np.log([result.lambda_choice.chosen if result else 1.0]))
+        if realization == 0:
+            tally.example = gamma[None]
     return tally
 
 
@@ -109,15 +128,29 @@ def _gather(tallies: Iterator[Tally], realizations: int) -> Tally:
     raise InputError("The partial results do not cover the study.", remedy="Give all of them, in the plan's order.")
 
 
-def _rows(settings: StudySettings, combination: Combination, tally: Tally) -> Iterator[StudyRow]:
+def _rows(settings: StudySettings, combination: Combination, tally: Tally, auto: Tally | None) -> Iterator[StudyRow]:
     count, lambdas = settings.realizations, tally.lambdas
-    p05, p25, medians, p75, p95 = np.quantile(tally.errors, [0.05, 0.25, 0.5, 0.75, 0.95], axis=0).tolist()
+    names = ["optimal", *(rule for rule in settings.rules if rule != AUTO)]
+    typical = [float(np.exp(choices @ np.log(lambdas) / count)) for choices in tally.choices]
+    at_edge = (tally.choices[:, 0] + tally.choices[:, -1]).tolist()
     means = tally.errors.mean(axis=0, dtype=float).tolist()
+    if auto:
+        names, at_edge = [*names, AUTO], [*at_edge, 0]
+        typical.append(math.exp(auto.curve_sum()[0] / count))
+        means.append(float(auto.errors.mean(dtype=float)))
+        tally = replace(
+            tally,
+            errors=np.hstack([tally.errors, auto.errors]),
+            outcomes=np.hstack([tally.outcomes, auto.outcomes]),
+            example=np.vstack([tally.example, auto.example]),
+        )
+    p05, p25, medians, p75, p95 = np.quantile(tally.errors, [0.05, 0.25, 0.5, 0.75, 0.95], axis=0).tolist()
     right, white, unconverged = tally.outcomes.tolist()
     curve = tally.curve_sum() / count
     tau, gamma, *examples = tally.example
     processes = count_processes(gamma, float(np.abs(gamma).max()))
-    for k, rule in enumerate(("optimal", *settings.rules)):
+    for rule in ("optimal", *settings.rules):
+        k = names.index(rule)
         yield StudyRow(
             set=combination.truth.name,
             noise=combination.noise,
@@ -133,12 +166,12 @@ def _rows(settings: StudySettings, combination: Combination, tally: Tally) -> It
             error_p25=p25[k],
             error_p75=p75[k],
             error_p95=p95[k],
-            lambda_geomean=float(np.exp(tally.choices[k] @ np.log(lambdas) / count)),
+            lambda_geomean=typical[k],
             lambda_best=float(lambdas[curve.argmin()]),
             realizations=count,
             processes=processes,
             right_count_share=right[k] / count,
-            edge_share=int(tally.choices[k, 0] + tally.choices[k, -1]) / count,
+            edge_share=at_edge[k] / count,
             white_share=white[k] / count,
             unconverged=unconverged[k],
             lambdas=lambdas,

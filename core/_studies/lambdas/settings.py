@@ -9,13 +9,20 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, get_args
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from ..._base.errors import InputError
-from ..._base.options import Options, Order, Positive, Quadrature, RuleName, SolverName, SystemName, as_input_error
+from ..._base.options import Options, Order, Positive, Quadrature, SolverName, SystemName, as_input_error
 from ..._base.registry import RULES, SOLVERS
 from ..._inversion.settings import MOST_NODES, tau_grid
 from ..._models.processes import PAPER_SETS, Mixture, PaperSetName
 
+# A method of its own, which a study ranks as if it were one more rule.
+AUTO = "auto"
+
 if TYPE_CHECKING:
     from ..._inversion.result import Result
+
+    Contestant = str
+else:
+    Contestant = Literal[(*RULES, AUTO)]
 
 Frequency = Annotated[float, Field(ge=1e-15, le=1e18)]
 Bounded = Annotated[float, Field(ge=-1e60, le=1e60)]
@@ -26,6 +33,8 @@ _LONGEST_PATH_SECONDS = 8
 _LONGEST_STUDY_HOURS = 24
 _PAPER_BAND = (1e-2 / math.tau, 1e5 / math.tau)
 _PAPER_POINTS = 65
+# For each inversion, and for each 65 points of it.
+_AUTO_SECONDS = (0.012, 0.006)
 
 
 class Cell(Options):
@@ -72,7 +81,11 @@ def cell_from_result(result: Result, name: str = "cell") -> Cell:
 
 
 class Combination(NamedTuple):
-    """What one group of rows shares. Each realization of it is one path of solutions over all λ."""
+    """What one group of rows shares. Each realization of it is one path of solutions over all λ.
+
+    With the solver "auto" it is one inversion by that method instead, whose row joins each group with the same truth,
+    noise and system.
+    """
 
     truth: Mixture | Cell
     noise: float
@@ -111,7 +124,9 @@ class StudySettings(Options):
     )
     orders: tuple[Order, ...] = _choices((0, 1, 2), 3, "Orders of the difference operator that is penalized.")
     solvers: tuple[SolverName, ...] = _choices(("nnls",), len(SOLVERS), "The solvers; all but lls keep γ ≥ 0.")
-    rules: tuple[RuleName, ...] = _choices(("ncp", "lcurve"), len(RULES), "The rules to compare with the optimal λ.")
+    rules: tuple[Contestant, ...] = _choices(
+        ("ncp", "lcurve"), len(RULES) + 1, "The rules to compare with the optimal λ. auto is the default method."
+    )
     realizations: int = Field(50, ge=1, le=1_000_000, description="How often the noise is drawn.")
     seed: int = Field(1, ge=0, le=2**53, description="The same seed gives the same numbers.")
     lambda_min: Positive | None = Field(None, description="The smallest λ tried; by default 10^-3.5.")
@@ -204,13 +219,16 @@ class StudySettings(Options):
     @property
     def paths(self) -> int:
         """How many paths over all λ the study solves: its combinations times its realizations."""
-        axes = (self.truths, self.noise, self.quadratures, self.systems, self.orders, self.solvers)
-        return math.prod(map(len, axes)) * self.realizations
+        methods = len(self.quadratures) * len(self.orders) * len(self.solvers) + (AUTO in self.rules)
+        return len(self.truths) * len(self.noise) * len(self.systems) * methods * self.realizations
 
     def combinations(self) -> list[Combination]:
-        """In the order of the rows."""
-        every = product(self.truths, self.noise, self.quadratures, self.systems, self.orders, self.solvers)
-        return [Combination(*values) for values in every]
+        """In the order of the rows. Those of auto come before the groups that they join."""
+        of_auto = product(self.quadratures[:1], self.systems, self.orders[:1], [AUTO] * (AUTO in self.rules))
+        methods = [*of_auto, *product(self.quadratures, self.systems, self.orders, self.solvers)]
+        return [
+            Combination(truth, noise, *method) for truth, noise, method in product(self.truths, self.noise, methods)
+        ]
 
     def band(self, truth: Mixture | Cell) -> tuple[float, float, int]:
         """The lowest and the highest frequency at which `truth` is measured, and the number of points."""
@@ -242,6 +260,9 @@ class StudySettings(Options):
         costs = []
         for combination in self.combinations():
             rows, nodes = shapes[combination.truth.name, combination.system]
+            if combination.solver == AUTO:
+                costs.append(_AUTO_SECONDS[0] + _AUTO_SECONDS[1] * rows)
+                continue
             solving = SOLVERS[combination.solver].seconds + (0 if combination.solver == "lls" else freedom + fallback)
             judging = 0.0002 * rows * max(nodes, 1)
             costs.append(0.0002 + (solving * nodes**2.5 + judging) * self.lambda_count / 50)

@@ -6,6 +6,7 @@ All that is summed is an integer, so that the sums cannot depend on how the real
 from collections.abc import Iterator
 from dataclasses import dataclass
 from io import BytesIO
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +28,8 @@ class Tally:
     For each rule, `choices` counts how often it took each λ, and `outcomes` how often the number of processes was
     right, the residual white, and the solver short of convergence. `curve` sums the error at each λ. The tally with the
     first realization carries the λ and the `example`, whose rows are τ, the true γ, and then each rule's γ.
+
+    A tally of auto has that one rule and no λ to choose from. Its `curve` sums the logarithm of auto's own stiffness.
     """
 
     errors: NDArray[np.float32]
@@ -35,6 +38,17 @@ class Tally:
     curve: Counts
     lambdas: Vector
     example: Matrix
+
+    @classmethod
+    def empty(cls, realizations: int, rules: int, lambdas: int) -> Self:
+        return cls(
+            errors=np.empty((realizations, rules), dtype=np.float32),
+            choices=np.zeros((rules, lambdas), dtype=np.int64),
+            outcomes=np.zeros((3, rules), dtype=np.int64),
+            curve=np.zeros((2, lambdas), dtype=np.int64),
+            lambdas=np.empty(0),
+            example=np.empty((0, 0)),
+        )
 
     def add_curve(self, errors: Vector) -> None:
         fraction, whole = np.modf(errors)

@@ -1,4 +1,5 @@
 import tracemalloc
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -14,6 +15,7 @@ from drtlab.core._studies.lambdas.plan import StudyChunk
 from drtlab.core._studies.lambdas.result import StudyRow
 from drtlab.core._studies.lambdas.run import count_processes, run_study_chunk, summarize_study
 from drtlab.core._studies.lambdas.settings import cell_from_result
+from drtlab.core._studies.lambdas.winner import settings_from_row
 from support.linear_problems import PAPER_LAMBDAS, differences, scipy_path
 from support.reference_errors import REFERENCE
 
@@ -58,6 +60,41 @@ def test_the_numbers_are_identical_however_the_study_is_cut():
     expected = to_json(run_study(study))
     for cuts in ([], [1, 2, 9, 10, 17], range(1, study.paths)):
         assert to_json(list(summarize_study(study, partials(study, cuts)))) == expected
+
+
+def test_auto_is_ranked_on_the_same_draws_and_changes_no_other_number():
+    options = SMALL | {"orders": [1, 2], "systems": ["A3", "A4"], "realizations": 3}
+    study, without = StudySettings(**options, rules=["auto", "ncp"]), StudySettings(**options, rules=["ncp"])
+    rows = run_study(study)
+    assert [row.rule for row in rows] == ["optimal", "auto", "ncp"] * 4
+    assert to_json(list(summarize_study(study, partials(study, range(1, study.paths, 2))))) == to_json(rows)
+    others = [replace(row, rank=None) for row in rows if row.rule != "auto"]
+    assert to_json(others) == to_json([replace(row, rank=None) for row in run_study(without)])
+    auto, ncp = rows[-2:]
+    assert (auto.rank, ncp.rank) == ((1, 2) if auto.median_error < ncp.median_error else (2, 1))
+    assert auto.median_error == rows[-5].median_error < 0.1
+
+    drawn = simulate("LN-B", noise=1e-3, rng=np.random.default_rng(np.random.SeedSequence(1, spawn_key=(0,))))
+    result = invert(drawn)
+    expected = np.interp(np.log(auto.tau), np.log(result.tau), result.gamma)
+    assert auto.gamma_example == pytest.approx(expected, abs=1e-3 * expected.max())
+
+
+def test_autos_time_counts_against_the_limit_of_a_study():
+    options = {"orders": [1], "solvers": ["lls"], "realizations": 1_000_000}
+    assert StudySettings(**options).paths == 6_000_000
+    with pytest.raises(ValueError, match="hours"):
+        StudySettings(**options, rules=["auto"])
+
+
+def test_every_rules_row_gives_settings_that_invert():
+    study = StudySettings(**SMALL | {"realizations": 1}, rules=CHOOSING_RULES, fixed_lambda=0.1, systems=["A4", "A1"])
+    rows = run_study(study)
+    for row in rows[1 : len(RULES) + 1]:
+        result = invert(simulate("LN-B", noise=1e-3, rng=0), settings_from_row(row, study))
+        assert result.lambda_choice.rule == row.rule
+    with pytest.raises(InputError, match="A4"):
+        settings_from_row(rows[-1], study)
 
 
 def test_a_row_depends_on_the_seed_but_not_on_the_other_rows():
