@@ -45,6 +45,7 @@ class Config(Limits):
     data_dir: Path = Field(default_factory=lambda: Path.home() / ".drtlab")
     database_url: str | None = Field(None, repr=False)
     broker_url: str | None = Field(None, repr=False)
+    kept_exports_mb: float = Field(500, gt=0, le=1e9)
     lease_seconds: float = Field(10, ge=0.5, le=86_400)
     quick_seconds: float = Field(0.1, ge=0.001, le=3600)
     chunk_timeout_seconds: float = Field(600, ge=0.5)

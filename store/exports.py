@@ -55,6 +55,21 @@ def count_unfinished(connection: sa.Connection, owner_id: int) -> int:
     return connection.execute(sa.select(sa.func.count()).select_from(exports.join(jobs)).where(*theirs)).scalar_one()
 
 
+def expire_beyond(connection: sa.Connection, owner_id: int, most_bytes: float) -> None:
+    """Let the user's finished files expire at once, the least recently wanted first, until all their files fit."""
+    size = sa.select(sa.func.sum(sa.func.length(export_pieces.c.content))).filter_by(job_number=jobs.c.number)
+    theirs = (
+        sa.select(jobs.c.number, jobs.c.finished_at, size.scalar_subquery())
+        .select_from(exports.join(jobs))
+        .where(jobs.c.owner_id == owner_id, exports.c.expires_at > Clock())
+        .order_by(jobs.c.finished_at.is_not(None), exports.c.expires_at.desc())
+    )
+    for number, finished_at, stored in connection.execute(theirs).all():
+        most_bytes -= stored or 0
+        if finished_at and most_bytes < 0:
+            connection.execute(exports.update().filter_by(job_number=number).values(expires_at=0))
+
+
 def expired(connection: sa.Connection) -> list[int]:
     return list(connection.scalars(sa.select(exports.c.job_number).where(exports.c.expires_at < Clock())))
 

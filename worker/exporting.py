@@ -9,6 +9,7 @@ import sqlalchemy as sa
 
 from drtlab.core._base.errors import InputError
 from drtlab.core._base.records import to_json
+from drtlab.jobs.config import Config
 from drtlab.jobs.exports import KEPT_SECONDS, refusal_document, stored_order
 from drtlab.jobs.kinds.kind import Item, Output
 from drtlab.store import chunks, exports, jobs
@@ -25,8 +26,8 @@ class _Unwanted(Exception):
 
 
 class Exporter:
-    def __init__(self, database: Database, held: Lease, lease_seconds: float) -> None:
-        self._database, self._held, self._lease_seconds = database, held, lease_seconds
+    def __init__(self, database: Database, held: Lease, config: Config) -> None:
+        self._database, self._held, self._config = database, held, config
         self._reported_at = time.monotonic()
 
     def run(self, export: StoredJob) -> Output:
@@ -47,6 +48,9 @@ class Exporter:
                 with self._while_wanted() as connection:
                     exports.store_piece(connection, export.number, position, piece)
                     exports.keep(connection, export.number, KEPT_SECONDS)
+            with self._database.write() as connection:
+                jobs.lock_owner(connection, export.owner_id)
+                exports.expire_beyond(connection, export.owner_id, 1e6 * self._config.kept_exports_mb)
             return to_json({"file_name": made.file_name, "media_type": made.media_type, "bytes": file.tell()})
 
     def _report(self, progress: float) -> None:
@@ -59,6 +63,6 @@ class Exporter:
     def _while_wanted(self) -> Iterator[sa.Connection]:
         with self._database.write() as connection:
             jobs.job_by_number(connection, self._held.job_number, lock=True)
-            if not chunks.renew(connection, self._held, self._lease_seconds):
+            if not chunks.renew(connection, self._held, self._config.lease_seconds):
                 raise _Unwanted
             yield connection

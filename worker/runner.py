@@ -104,7 +104,7 @@ class Runner:
 
     def _compute(self, claim: Claim, job: StoredJob) -> tuple[Output, Replay | None]:
         if job.kind == exports.KIND:
-            return Exporter(self._database, claim, self._config.lease_seconds).run(job), None
+            return Exporter(self._database, claim, self._config).run(job), None
         kind = KINDS[job.kind].kind
         settings = from_document(kind.settings, job.request["settings"])
         if claim.position != chunks.CLOSING:

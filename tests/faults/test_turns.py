@@ -21,6 +21,7 @@ COUNT, GRID_LIMIT = 12, 200
 @pytest.fixture(scope="module")
 def shared_rig(tmp_path_factory, postgres):
     settings = {"database_url": postgres.new_database(), "quick_seconds": 0.002, "max_grid_size": GRID_LIMIT}
+    settings["kept_exports_mb"] = 1
     with served_rig(tmp_path_factory.mktemp("turns"), processes=1, **settings) as rig:
         yield rig
 
@@ -104,6 +105,20 @@ def test_an_export_is_followed_fetched_by_its_token_alone_and_expires(rig, large
         connection.exec_driver_sql("UPDATE exports SET expires_at = 0")
     until(lambda: not rig.ledger.value("SELECT count(*) FROM export_pieces"))
     assert rig.api.get(path).status_code == 404
+
+
+def test_a_users_older_files_make_room_for_a_new_one(rig, large):
+    def made(client, job, **options):
+        path = f"/exports/{client.post('/exports', json={'job': job['id'], 'table': 'fit', **options}).json()['id']}"
+        assert client.get(path, params={"wait": 240}).json()["bytes"] > 1e6
+        return path
+
+    with rig.server.api(rig.server.add_user("colleague")) as colleague:
+        rig.api.post("/projects", json={"name": "both", "members": ["admin", "colleague"]}).raise_for_status()
+        rig.api.patch(f"/jobs/{large['id']}", json={"project": "both"}).raise_for_status()
+        theirs, older, newer = made(colleague, large), made(rig.api, large), made(rig.api, large, axis="frequency")
+        until(lambda: rig.api.get(older).status_code == 404)
+        assert rig.api.get(f"{newer}/file").content == colleague.get(f"{theirs}/file").raise_for_status().content
 
 
 def test_a_wrong_order_is_refused_as_for_a_small_export(rig, large):

@@ -75,6 +75,28 @@ def test_an_announced_size_is_refused_before_the_body_is_sent(server):
         assert connection.recv(100).startswith(b"HTTP/1.1 413")
 
 
+def test_uploads_beyond_the_room_for_them_get_503_until_there_is_room_again(tmp_path, server):
+    port, size = free_port(), 9_000_000
+    url, settings = f"http://127.0.0.1:{port}", {"data_dir": tmp_path, "broker_url": server.redis.url}
+    head = f"POST /api/v1/inversions HTTP/1.1\r\nHost: lab\r\nContent-Length: {size}\r\n\r\n".encode()
+
+    def post(size):
+        return httpx.post(f"{url}/api/v1/inversions", content=bytes(size), timeout=60, trust_env=False)
+
+    with Process([*DRTLAB, "api", "--port", port], tmp_path / "api.log", max_request_mb=9, **settings):
+        until(lambda: "database" in readiness(url))
+        with ExitStack() as unfinished:
+            # The room is 100 MB, and these take 99.
+            for _ in range(11):
+                upload = unfinished.enter_context(socket.create_connection(("127.0.0.1", port), 60))
+                upload.sendall(head + bytes(size - 1))
+            refused = until(lambda: [answer for answer in [post(size)] if answer.status_code != 401])[0]
+            assert (refused.status_code, refused.headers["Retry-After"]) == (503, "5")
+            assert "Too many large uploads" in refused.json()["cause"]
+            assert post(1000).status_code == 401
+        until(lambda: post(size).status_code == 401)
+
+
 def test_each_user_has_a_limit_of_unfinished_jobs(api, new_user):
     def post(client, key):
         return client.post("/inversions", content=spectrum_csv(), headers={"Idempotency-Key": key})
