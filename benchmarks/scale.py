@@ -58,8 +58,8 @@ def fill(database):
             common
             | dict.fromkeys(("created_at", "finished_at"), START + timedelta(minutes=10 * number))
             | {
-                "id": (job_id := uuid.uuid4().hex),
-                "search_text": f"{job_id} sweep-{number}.dta",
+                "id": uuid.uuid4().hex,
+                "search_text": f"sweep-{number}.dta",
                 "project_id": chance.choice((1, 2)),
                 "kind": "study" if chance.random() < 0.01 else "inversion",
                 "status": "failed" if chance.random() < 0.01 else "succeeded",

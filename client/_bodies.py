@@ -1,9 +1,11 @@
 """A caller's arguments in the form in which they are posted."""
 
 import os
+import uuid
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import orjson
 from pydantic import ValidationError
@@ -12,7 +14,7 @@ from drtlab.core._base.errors import InputError
 from drtlab.core._base.options import Options, as_input_error
 from drtlab.core._base.records import to_json
 from drtlab.core._base.spectrum import MetadataValue, Spectrum
-from drtlab.jobs.documents import Document, Job, Labels
+from drtlab.jobs.documents import Document, Edit, Job, Labels
 from drtlab.jobs.registry import KINDS, kinds_that
 
 from ._files import as_label, read_whole
@@ -53,12 +55,41 @@ def document_of(given: Given, field: str) -> Document:
 
 
 def labels_of(name: str | None, project: str | None, tags: Iterable[str], metadata: Metadata | None) -> Document:
-    words = [tags] if isinstance(tags, str) else list(tags)
-    given = {"name": name, "project": project, "tags": words, "metadata": document_of(metadata, "metadata")}
+    given = {"name": name, "project": project, "tags": words_of(tags), "metadata": document_of(metadata, "metadata")}
+    return _checked(Labels, given).model_dump(mode="json", exclude_defaults=True)
+
+
+def edit_of(**given: Any) -> Document:
+    """None leaves a thing as it is."""
+    edit = {name: value for name, value in given.items() if value is not None}
+    edit |= {name: words_of(value) for name, value in edit.items() if name.endswith("tags")}
+    return _checked(Edit, document_of(edit, "metadata")).model_dump(mode="json", exclude_unset=True)
+
+
+def words_of(tags: Iterable[str]) -> list[str]:
+    return [tags] if isinstance(tags, str) else list(tags)
+
+
+def _checked(model: type[Options], given: Document) -> Options:
     try:
-        return Labels.model_validate(given).model_dump(mode="json", exclude_defaults=True)
+        return model.model_validate(given)
     except ValidationError as error:
         raise as_input_error(error) from None
+
+
+def multipart(form: Document, file_name: str | None, content: bytes) -> tuple[str, bytes]:
+    """The media type and the body. httpx cannot send a file that has no name, and a URL is too short for metadata."""
+    boundary = uuid.uuid4().hex
+    quoted = (file_name or "").replace("\\", "\\\\").replace('"', "%22")
+    fields = [(name, each) for name, value in form.items() for each in (value if isinstance(value, list) else [value])]
+    parts = [(f'name="{quote(name)}"', str(value).encode()) for name, value in fields if value is not None]
+    parts.append((f'name="file"; filename="{quoted}"', content))
+    pieces = [
+        piece
+        for header, data in parts
+        for piece in (f"--{boundary}\r\nContent-Disposition: form-data; {header}\r\n\r\n".encode(), data, b"\r\n")
+    ]
+    return f"multipart/form-data; boundary={boundary}", b"".join([*pieces, f"--{boundary}--\r\n".encode()])
 
 
 def route_of(kind: str | None, settings: Given, usual: str) -> str:

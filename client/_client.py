@@ -13,12 +13,24 @@ import httpx
 
 from drtlab.core._base.errors import InputError
 from drtlab.core._base.records import from_document
-from drtlab.jobs.documents import Document, Status
+from drtlab.jobs.documents import Document, Status, VerdictLevel
 from drtlab.reports._names import safe_name
 from drtlab.reports._options import Axis, FigureName, Format, Notation, TableName
 
 from ._address import server_url, token_for
-from ._bodies import Given, Metadata, Source, document_of, encoded, file_of, labels_of, route_of
+from ._bodies import (
+    Given,
+    Metadata,
+    Source,
+    document_of,
+    edit_of,
+    encoded,
+    file_of,
+    labels_of,
+    multipart,
+    route_of,
+    words_of,
+)
 from ._errors import JobFailedError
 from ._http import Connection
 from ._records import Export, Failure, Job, has_ended, record_of, why_not_succeeded
@@ -77,9 +89,8 @@ class Client:
         form["settings"] = encoded(document_of(settings, "settings"), "settings").decode()
         form["metadata"] = encoded(form.get("metadata", {}), "metadata").decode()
         key = idempotency_key or _new_key()
-        if file_name is None:
-            return self._job(self._connection.send("POST", path, form, body=content, key=key))
-        return self._job(self._connection.send("POST", path, form=form, file=(file_name, content), key=key))
+        media_type, body = multipart(form, file_name, content)
+        return self._job(self._connection.send("POST", path, body=body, media_type=media_type, key=key))
 
     def study(
         self,
@@ -114,6 +125,7 @@ class Client:
         self,
         *,
         status: Status | None = None,
+        verdict: VerdictLevel | None = None,
         kind: str | None = None,
         project: str | None = None,
         tags: Iterable[str] = (),
@@ -123,8 +135,54 @@ class Client:
     ) -> Iterator[Job]:
         """The jobs that fit all filters, newest first, fetched as they are reached. A time without a zone is UTC."""
         query = {"status": status, "kind": kind, "project": project, "since": since, "until": until, "search": search}
-        words = [tags] if isinstance(tags, str) else list(tags)
-        return (from_document(Job, item) for item in self._connection.items("jobs", {**query, "tag": words}))
+        items = self._connection.items("jobs", {**query, "verdict": verdict, "tag": words_of(tags)})
+        return (from_document(Job, item) for item in items)
+
+    def edit(
+        self,
+        jobs: Job | str | Iterable[Job | str],
+        *,
+        name: str | None = None,
+        project: str | None = None,
+        tags: Iterable[str] | None = None,
+        add_tags: Iterable[str] = (),
+        remove_tags: Iterable[str] = (),
+        metadata: Metadata | None = None,
+        note: str | None = None,
+    ) -> list[Job]:
+        """Change the labels of one job or several, or move them to a project. Either all are changed, or none.
+
+        Parameters
+        ----------
+        jobs
+            A job or its id, or up to 5,000 of them.
+        name, note
+            The new text. With "", the name is again that of the file, and the note is removed.
+        project
+            Its members will see the jobs. With "", they go to your private project.
+        tags, add_tags, remove_tags
+            `tags` replaces all tags, and the other two keep the tags that they do not name.
+        metadata
+            These entries are set, and the others stay. An entry that is None is removed.
+
+        Returns
+        -------
+        list of Job
+            The jobs as they are now. `provenance.changes` of each tells who changed what, and when.
+
+        Examples
+        --------
+        >>> client.edit(client.jobs(search="B03"), project="cells", metadata={"temperature_c": 25})  # doctest: +SKIP
+        """
+        tagging = {"tags": tags, "add_tags": add_tags, "remove_tags": remove_tags}
+        edit = edit_of(
+            name=name, project=project, metadata=None if metadata is None else dict(metadata), note=note, **tagging
+        )
+        ids = [_id(job) for job in ([jobs] if isinstance(jobs, Job | str) else jobs)]
+        if not ids:
+            return []
+        answer = self._connection.send("PATCH", "jobs", body=encoded(edit | {"jobs": ids}, "jobs"))
+        return [from_document(Job, item) for item in self._connection.document(answer, "items")["items"]]
 
     def wait(
         self, job: Job | str, *, timeout: float | None = None, on_progress: Callable[[Job], object] | None = None
@@ -208,10 +266,14 @@ class Client:
 
 
 def _path(job: Job | str) -> str:
+    return f"jobs/{_id(job)}"
+
+
+def _id(job: Job | str) -> str:
     job_id = job.id if isinstance(job, Job) else job
     if not re.fullmatch(r"[\w-]+", job_id, re.ASCII):
         raise InputError(f"{job_id!r:.80} is not a job's id.", field="job")
-    return f"jobs/{job_id}"
+    return job_id
 
 
 def _new_key() -> str:

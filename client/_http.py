@@ -49,8 +49,7 @@ class Connection:
         query: Document | None = None,
         *,
         body: bytes | None = None,
-        form: Document | None = None,
-        file: tuple[str, bytes] | None = None,
+        media_type: str | None = None,
         key: str | None = None,
         answer_seconds: float = _ANSWER_SECONDS,
     ) -> httpx.Response:
@@ -63,9 +62,7 @@ class Connection:
                 path,
                 params=_given(query),
                 content=body,
-                data=_given(form) or None,
-                files=file and {"file": file},
-                headers=_given({"Idempotency-Key": key}),
+                headers=_given({"Idempotency-Key": key, "Content-Type": media_type}),
                 timeout=httpx.Timeout(answer_seconds, connect=_CONNECT_SECONDS),
             )
             request.read()

@@ -1,17 +1,22 @@
 """A job as users see it, in the API, in exports and from the local commands."""
 
 import math
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from drtlab.core._base.errors import InputError
 from drtlab.core._base.options import Options
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+VerdictLevel = Literal["good", "caution", "poor"]
 Document = dict[str, Any]
+
+MOST_TAGS, MOST_METADATA = 50, 100
 
 # PostgreSQL cannot store NUL, and no control character belongs in a name or a log line.
 _PRINTABLE = r"^[^\x00-\x1f\x7f]*$"
@@ -33,10 +38,45 @@ class Labels(Options):
 
     name: Text | None = Field(None, description="The job's name; for a posted file, the file's name.")
     project: Text | None = Field(None, description="By default the caller's private project.")
-    tags: tuple[Tag, ...] = Field((), max_length=50, description="Words to find the job by.")
+    tags: tuple[Tag, ...] = Field((), max_length=MOST_TAGS, description="Words to find the job by.")
     metadata: dict[Tag, _Value] = Field(
-        default_factory=dict, max_length=100, description="The caller's own facts, such as sample or temperature."
+        default_factory=dict,
+        max_length=MOST_METADATA,
+        description="The caller's own facts, such as sample or temperature.",
     )
+
+
+def _lines(text: str) -> str:
+    if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]", text):
+        raise InputError("The note holds a control character.", remedy="Only line breaks and tabs are allowed.")
+    return text.strip()
+
+
+_Note = Annotated[str, Field(max_length=10_000), AfterValidator(_lines)]
+
+
+class Edit(Options):
+    """What is left out stays as it is, and null clears it."""
+
+    name: Text | None = Field(None, description="With null, the job takes its file's name.")
+    project: Text | None = Field(None, description="Move the job here. With null, to the caller's private project.")
+    tags: tuple[Tag, ...] | None = Field(None, max_length=MOST_TAGS, description="These replace all its tags.")
+    add_tags: tuple[Tag, ...] = Field((), max_length=MOST_TAGS, description="Add these, and keep the others.")
+    remove_tags: tuple[Tag, ...] = Field((), max_length=MOST_TAGS, description="Remove these, and keep the others.")
+    metadata: dict[Tag, _Value] | None = Field(
+        None, max_length=2 * MOST_METADATA, description="Set these entries, and keep the others. Null removes an entry."
+    )
+    note: _Note | None = Field(None, description="Free text, of one line or several.")
+
+    def _check_together(self) -> None:
+        if both := sorted({*(self.tags or ()), *self.add_tags} & {*self.remove_tags}):
+            raise InputError(f"The tag {both[0]!r} is to be both added and removed.", field="remove_tags")
+
+
+class EditOfJobs(Edit):
+    """The same edit for each of these jobs. If one of them cannot take it, none is changed."""
+
+    jobs: JobIds = Field(description="Their ids.")
 
 
 class WebhookSettings(Options):
@@ -66,11 +106,24 @@ class Environment:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Change:
+    """One edit of a job, `by` the user with that login. `field` is name, project, tags, note or metadata.KEY."""
+
+    at: datetime
+    by: str
+    by_name: str | None
+    field: str
+    old: Any
+    new: Any
+
+
+@dataclass(frozen=True, kw_only=True)
 class Provenance:
     """`settings` has every default resolved. `versions` are those that read the input, `workers` those that computed,
     and `attempts` is the most that any part of the job needed. `sources` are the jobs whose spectra were copied
     as the input. `submitted_by` is a login, and `submitter_name` the name shown beside it. Each result holds the λ
-    tried and chosen."""
+    tried and chosen. `tags` and `metadata` are as they were submitted, and `changes` lists all edits, oldest first.
+    A study of a measured cell took it from the result `cell_index` of an inversion."""
 
     input_sha256: str
     input_bytes: int
@@ -87,9 +140,11 @@ class Provenance:
     token_name: str | None
     token_made_by: str | None = None
     derived_from: str | None
+    cell_index: int | None = None
     sources: tuple[str, ...] = ()
     tags: tuple[str, ...]
     metadata: Document
+    changes: tuple[Change, ...] = ()
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
@@ -125,11 +180,12 @@ class Job:
     project: str | None
     tags: tuple[str, ...]
     metadata: Document
+    note: str | None = None
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
     result_count: int
     failed_count: int
-    verdict: Literal["good", "caution", "poor"] | None
+    verdict: VerdictLevel | None
     replay: Replay | None
     provenance: Provenance

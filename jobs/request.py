@@ -24,6 +24,7 @@ class Request:
     labels: Labels = field(default_factory=Labels)
     file_name: str | None = None
     derived_from: str | None = None
+    cell_index: int | None = None
     sources: tuple[str, ...] = ()
     is_replay: bool = False
 
@@ -38,6 +39,7 @@ class Request:
             "seed": getattr(self.settings, "seed", None),
             "versions": versions(),
             "derived_from": self.derived_from,
+            "cell_index": self.cell_index,
             "sources": list(self.sources),
             "tags": list(dict.fromkeys(self.labels.tags)),
             "metadata": self.labels.metadata,

@@ -9,7 +9,7 @@ from drtlab.core._base.errors import InputError
 from drtlab.store import accounts, chunks, credentials, inputs, jobs, results
 from drtlab.store.credentials import Caller
 from drtlab.store.database import Database
-from drtlab.store.errors import NotFound, TooMany
+from drtlab.store.errors import Conflict, NotFound, TooMany
 from drtlab.store.jobs import StoredJob
 from drtlab.store.packing import pack
 
@@ -31,7 +31,7 @@ def submit(
     key = _scoped_key(caller, idempotency_key) if idempotency_key else None
     with database.read() as connection:
         project_id = _target_project(connection, caller, request.labels.project)
-        if earlier := _earlier_job(connection, key, request.kind, record, project_id):
+        if earlier := _earlier_job(connection, caller, key, request, record):
             return earlier, None
         _check_room(connection, caller, limits)
     if request.sources and not request.derived_from:  # a replay or rerun brings its copy
@@ -55,7 +55,7 @@ def submit(
     except sa.exc.IntegrityError:
         # The same key came twice at once, and the other request won.
         with database.read() as connection:
-            if earlier := _earlier_job(connection, key, request.kind, record, project_id):
+            if earlier := _earlier_job(connection, caller, key, request, record):
                 return earlier, None
         raise
     assert job is not None
@@ -67,14 +67,13 @@ def _has_closing(request: Request) -> bool:
 
 
 def _columns(request: Request, record: Document, plan: Plan) -> Document:
-    job_id, labels = uuid.uuid4().hex, request.labels
+    labels = request.labels
     name = labels.name or request.file_name
-    words = [job_id, name or "", request.file_name or "", *labels.tags, *map(str, labels.metadata.values())]
     return {
-        "id": job_id,
+        "id": uuid.uuid4().hex,
         "kind": request.kind,
         "name": name,
-        "search_text": " ".join(dict.fromkeys(words)).replace("\0", " ").casefold(),
+        "search_text": jobs.search_text(name, request.file_name, *labels.tags, *labels.metadata.values()),
         "chunk_count": len(plan.payloads) + _has_closing(request),
         "result_count": len(plan.refused),
         "failed_count": len(plan.refused),
@@ -99,16 +98,24 @@ def _scoped_key(caller: Caller, key: str) -> str:
 
 
 def _earlier_job(
-    connection: sa.Connection, key: str | None, kind: str, record: Document, project_id: int
+    connection: sa.Connection, caller: Caller, key: str | None, request: Request, record: Document
 ) -> StoredJob | None:
     job = jobs.job_by_key(connection, key) if key else None
+    if job is None:
+        return None
     same_input = "sources" if record["sources"] else "input_sha256"
-    if job and not (
-        (job.kind, job.project_id) == (kind, project_id)
+    # A watcher that has lost its state posts a file again, long after somebody has moved its job.
+    projects = {job.project, *(change["old"] for change in job.changes if change["field"] == "project")}
+    if not (
+        job.kind == request.kind
+        and (request.labels.project or caller.only_project or caller.user) in projects
         and all(_agree(job.request.get(name), record[name]) for name in (same_input, *_SAME_REQUEST))
     ):
         cause = "This Idempotency-Key was used for a different request."
         raise InputError(cause, field="Idempotency-Key", remedy="Give each new request a new key.")
+    if not jobs.jobs_by_id(connection, [job.id], jobs.visible_to(caller)):
+        cause = "This request has made a job already, which is now in a project that you cannot see."
+        raise Conflict(cause, field="Idempotency-Key", remedy="Use a new key to make another job.")
     return job
 
 

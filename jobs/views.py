@@ -7,14 +7,13 @@ from drtlab.core._base.records import from_document
 from drtlab.formats._options import ReadOptions
 from drtlab.store.jobs import StoredJob
 
-from .documents import Document, Environment, Job, Labels, Provenance, Replay
+from .documents import Change, Document, Environment, Job, Labels, Provenance, Replay
 from .registry import KINDS
 from .request import Request
 
 
 def describe(job: StoredJob) -> Job:
-    times = {"created_at": job.created_at, "started_at": job.started_at, "finished_at": job.finished_at}
-    shared: Document = {"tags": tuple(job.request["tags"]), "metadata": job.request["metadata"], **times}
+    times: Document = {"created_at": job.created_at, "started_at": job.started_at, "finished_at": job.finished_at}
     return Job(
         id=job.id,
         kind=job.kind,
@@ -24,12 +23,16 @@ def describe(job: StoredJob) -> Job:
         seconds_left=_seconds_left(job),
         error=job.error,
         project=job.project,
+        tags=tuple(job.tags),
+        metadata=job.metadata,
+        note=job.note,
         result_count=job.result_count,
         failed_count=job.failed_count,
         verdict=cast(Any, job.verdict),
         replay=Replay(**job.replay) if job.replay else None,
         provenance=Provenance(
-            **(job.request | shared),
+            **(job.request | times | {"tags": tuple(job.request["tags"])}),
+            changes=tuple(Change(**entry | {"at": datetime.fromisoformat(entry["at"])}) for entry in job.changes),
             workers=tuple(Environment(**worker) for worker in job.workers),
             attempts=job.attempts,
             submitted_by=job.owner,
@@ -37,7 +40,7 @@ def describe(job: StoredJob) -> Job:
             token_name=job.token_name,
             token_made_by=job.token_made_by,
         ),
-        **shared,
+        **times,
     )
 
 
@@ -49,7 +52,7 @@ def _seconds_left(job: StoredJob) -> float | None:
 
 
 def labels_of(job: StoredJob) -> Labels:
-    return Labels(name=job.name, project=job.project, tags=job.request["tags"], metadata=job.request["metadata"])
+    return Labels(name=job.name, project=job.project, tags=tuple(job.tags), metadata=job.metadata)
 
 
 def request_of(job: StoredJob, content: bytes) -> Request:
@@ -61,5 +64,6 @@ def request_of(job: StoredJob, content: bytes) -> Request:
         labels=labels_of(job),
         file_name=job.request["file_name"],
         derived_from=job.id,
+        cell_index=job.request.get("cell_index"),
         sources=tuple(job.request.get("sources", ())),
     )

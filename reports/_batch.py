@@ -101,6 +101,15 @@ def metadata(item: Document) -> Document:
     return item.get("metadata") or {}
 
 
+def provenance_of(job: Document) -> Document:
+    """The job's provenance. If the job was edited, with its present labels, and the first ones under `submitted`."""
+    provenance: Document = job.get("provenance", {})
+    if not provenance.get("changes"):
+        return {name: value for name, value in provenance.items() if name != "changes"}
+    submitted = {name: provenance[name] for name in ("tags", "metadata")}
+    return {**provenance, **{name: job[name] for name in ("tags", "metadata", "note")}, "submitted": submitted}
+
+
 def unused_name(name: str, origin: str, taken: Container[str]) -> str:
     while name in taken:
         name = f"{name} ({origin})"

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from drtlab.core._series.names import name_of, values_in_names
 
-from ._batch import Document, metadata, unused_name
+from ._batch import Document, metadata, provenance_of, unused_name
 
 # Entries of metadata that a series gains from comparing its members.
 _HOURS, _NUMBER_IN_NAME = "hours since first", "number in name"
@@ -25,7 +25,7 @@ class Joined:
 
     def as_job(self) -> Document:
         first, *others = self.jobs.values()
-        origins = [{"id": job["id"], "name": job["name"], **job["provenance"]} for job in self.jobs.values()]
+        origins = [{"id": job["id"], "name": job["name"], **provenance_of(job)} for job in self.jobs.values()]
         return {"kind": first["kind"], "name": "series" if others else first["name"], "provenance": {"jobs": origins}}
 
     def items(self) -> Iterator[Document]:

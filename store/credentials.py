@@ -19,8 +19,8 @@ LINK_LIFETIME = timedelta(hours=1)
 INVITATION_LIFETIME = timedelta(days=7)
 FIRST_TOKEN_NAME = "first"
 _INVITATION_TOKEN_NAME = "invitation"
-# The maker of a token that was made on the database itself. No user can have this name.
-_COMMAND_LINE = "(command line)"
+# Stands for whoever works on the database itself, with no token. No user can have this name.
+COMMAND_LINE = "(command line)"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,7 +109,7 @@ def issue_token(
     project_id = None if project is None else accounts.project_id(connection, project, user_id)
     secret = f"drt_{secrets.token_urlsafe(32)}"
     row = {"digest": digest(secret), "name": name, "user_id": user_id, "project_id": project_id}
-    origin = {"made_by": maker.user, "made_with": maker.token_id} if maker else {"made_by": _COMMAND_LINE}
+    origin = {"made_by": maker.user, "made_with": maker.token_id} if maker else {"made_by": COMMAND_LINE}
     insert = tokens.insert().values(**row, **origin, created_at=datetime.now(UTC))
     token_id = connection.execute(insert.returning(tokens.c.id)).scalar_one()
     return NewToken(**connection.execute(_TOKENS.where(tokens.c.id == token_id)).mappings().one(), token=secret)

@@ -2,18 +2,21 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any
 
 import sqlalchemy as sa
 
-from .credentials import Caller
+from .credentials import COMMAND_LINE, Caller
 from .errors import NotFound
 from .exports import NO_EXPORT
 from .schema import chunks, job_tags, jobs, members, projects, tokens, users
 
 ACTIVE = ("queued", "running")
+# In a search. Lists show an id by its first 6 or 8 characters, and a shorter word is more often a cell's name.
+_ID_WORD = re.compile("id:([0-9a-f]+)|([0-9a-f]{6,32})")
+_SHORT_ID = re.compile("[0-9a-f]{4,5}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +44,8 @@ class StoredJob:
     request: dict[str, Any]
     workers: list[dict[str, Any]]
     replay: dict[str, Any] | None
+    labels: dict[str, Any] | None
+    changes: list[dict[str, Any]]
     owner: str
     owner_display_name: str | None
     project: str
@@ -51,10 +56,23 @@ class StoredJob:
     def ended(self) -> bool:
         return self.status not in ACTIVE
 
+    @property
+    def tags(self) -> list[str]:
+        return list((self.labels or self.request)["tags"])
+
+    @property
+    def metadata(self) -> dict[str, Any]:
+        return dict((self.labels or self.request)["metadata"])
+
+    @property
+    def note(self) -> str | None:
+        return (self.labels or {}).get("note")
+
 
 @dataclass(frozen=True, kw_only=True)
 class JobFilter:
     status: str | None = None
+    verdict: str | None = None
     kind: str | None = None
     project: str | None = None
     user: str | None = None
@@ -68,10 +86,11 @@ _JOBS = sa.select(
     *(column for column in jobs.c if column.name in StoredJob.__dataclass_fields__),
     users.c.name.label("owner"),
     users.c.display_name.label("owner_display_name"),
-    projects.c.name.label("project"),
+    # Not a join: PostgreSQL would lose a job that is moved while this query waits for its lock.
+    sa.select(projects.c.name).where(projects.c.id == jobs.c.project_id).scalar_subquery().label("project"),
     tokens.c.name.label("token_name"),
     tokens.c.made_by.label("token_made_by"),
-).select_from(jobs.join(users).join(projects).join(tokens, tokens.c.id == jobs.c.token_id))
+).select_from(jobs.join(users).join(tokens, tokens.c.id == jobs.c.token_id))
 _BY_NUMBER = _JOBS.where(jobs.c.number == sa.bindparam("number"))
 _BY_ID = _JOBS.where(jobs.c.id == sa.bindparam("id"))
 _LOCKED = _BY_NUMBER.with_for_update(of=jobs)
@@ -96,12 +115,23 @@ def _first(connection: sa.Connection, query: sa.Executable, **values: object) ->
     return StoredJob(**row) if row else None
 
 
-def find_jobs(connection: sa.Connection, caller: Caller, ids: Sequence[str]) -> list[StoredJob]:
+def find_jobs(connection: sa.Connection, caller: Caller, ids: Sequence[str], *, lock: bool = False) -> list[StoredJob]:
     """Each once, in the order given. The caller must be allowed to see all."""
+    if lock:
+        _lock_jobs(connection, jobs.c.id.in_([text for text in ids if is_id(text)]), visible_to(caller))
     found = jobs_by_id(connection, ids, visible_to(caller))
     if len(found) < len(set(ids)):
-        raise NotFound("There is no such job.", remedy="Check the id, and that this token may see its project.")
+        raise NotFound(
+            "There is no such job in the projects that you can see.",
+            remedy="If a colleague sent you the link or id, ask them to share the job in a project that you belong to. "
+            "Otherwise the id is wrong, or the job was deleted.",
+        )
     return found
+
+
+def _lock_jobs(connection: sa.Connection, *conditions: sa.ColumnElement[bool]) -> None:
+    """In one order, so that two selections cannot wait for each other."""
+    connection.execute(sa.select(jobs.c.number).where(*conditions).order_by(jobs.c.number).with_for_update()).all()
 
 
 def find_job(connection: sa.Connection, caller: Caller, job_id: str) -> StoredJob:
@@ -117,6 +147,8 @@ def conditions_of(wanted: JobFilter) -> list[sa.ColumnElement[bool]]:
     conditions = []
     if wanted.status:
         conditions.append(jobs.c.status == wanted.status)
+    if wanted.verdict:
+        conditions.append(jobs.c.verdict == wanted.verdict)
     if wanted.kind:
         conditions.append(jobs.c.kind == wanted.kind)
     if wanted.project:
@@ -130,9 +162,18 @@ def conditions_of(wanted: JobFilter) -> list[sa.ColumnElement[bool]]:
         conditions.append(jobs.c.created_at >= wanted.since)
     if wanted.until:
         conditions.append(jobs.c.created_at < wanted.until)
-    for word in (wanted.search or "").casefold().split():
-        conditions.append(jobs.c.search_text.contains(word, autoescape=True))
-    return conditions
+    return [*conditions, *map(_has_word, (wanted.search or "").casefold().split())]
+
+
+def _has_word(word: str) -> sa.ColumnElement[bool]:
+    in_text = jobs.c.search_text.contains(word, autoescape=True)
+    start = _ID_WORD.fullmatch(word)
+    return in_text | jobs.c.id.startswith(start[1] or start[2]) if start else in_text
+
+
+def search_text(*parts: object) -> str:
+    words = (str(part) for part in parts if part is not None)
+    return " ".join(dict.fromkeys(words)).replace("\0", " ").casefold()
 
 
 def list_jobs(
@@ -145,7 +186,10 @@ def list_jobs(
     # The page is chosen among bare numbers, which the indexes hold; only its own rows are then read and joined.
     page = sa.select(jobs.c.number).where(*conditions).order_by(jobs.c.number.desc()).limit(limit).correlate(None)
     query = _JOBS.where(jobs.c.number.in_(page)).order_by(jobs.c.number.desc())
-    return [StoredJob(**row) for row in connection.execute(query).mappings()]
+    found = [StoredJob(**row) for row in connection.execute(query).mappings()]
+    if not found and _SHORT_ID.fullmatch(wanted.search or ""):  # the first release's command looks a job up so
+        return list_jobs(connection, caller, replace(wanted, search=f"id:{wanted.search}"), before=before, limit=limit)
+    return found
 
 
 def job_by_number(connection: sa.Connection, number: int, *, lock: bool = False) -> StoredJob | None:
@@ -192,6 +236,46 @@ def insert_job(connection: sa.Connection, columns: Mapping[str, object], tags: S
 
 def update_job(connection: sa.Connection, number: int, **columns: object) -> None:
     connection.execute(_UPDATE, {"job": number, **columns})
+
+
+def change(caller: Caller | None, field: str, old: object, new: object) -> dict[str, Any]:
+    """An entry of a job's `changes`."""
+    who = {"by": caller.user, "by_name": caller.display_name} if caller else {"by": COMMAND_LINE, "by_name": None}
+    return {"at": datetime.now(UTC).isoformat(), **who, "field": field, "old": old, "new": new}
+
+
+def store_edits(connection: sa.Connection, edited: Sequence[StoredJob]) -> None:
+    """Of jobs that are locked."""
+    if not edited:
+        return
+    connection.execute(_UPDATE, [_edited_columns(job) for job in edited])
+    connection.execute(job_tags.delete().where(job_tags.c.job_number.in_([job.number for job in edited])))
+    if tags := [{"job_number": job.number, "tag": tag} for job in edited for tag in job.tags]:
+        connection.execute(job_tags.insert(), tags)
+
+
+def _edited_columns(job: StoredJob) -> dict[str, object]:
+    # The file's name may be just what was wrong, so a job that is renamed is no longer found by it.
+    is_renamed = any(entry["field"] == "name" for entry in job.changes)
+    file_name = None if is_renamed else job.request["file_name"]
+    words = search_text(job.name, file_name, *job.tags, *job.metadata.values(), job.note)
+    own = {name: getattr(job, name) for name in ("name", "project_id", "labels", "changes")}
+    return {"job": job.number, "search_text": words, **own}
+
+
+def moved(job: StoredJob, caller: Caller | None, project: str, project_id: int) -> StoredJob:
+    changes = [*job.changes, change(caller, "project", job.project, project)]
+    return replace(job, project=project, project_id=project_id, changes=changes)
+
+
+def move_all(connection: sa.Connection, caller: Caller | None, from_id: int, project: str, project_id: int) -> int:
+    """Every job of one project to another. Returns how many."""
+    _lock_jobs(connection, jobs.c.project_id == from_id)
+    count, some = 0, _JOBS.where(jobs.c.project_id == from_id).limit(500)
+    while rows := connection.execute(some).mappings().all():
+        store_edits(connection, [moved(StoredJob(**row), caller, project, project_id) for row in rows])
+        count += len(rows)
+    return count
 
 
 def end_job(connection: sa.Connection, number: int, status: str, **columns: object) -> None:

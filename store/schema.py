@@ -97,6 +97,8 @@ sessions = Table(
     _required("expires_at", UtcTime),
 )
 
+# `request` is what was submitted. `labels` holds the tags, metadata and note once any was edited, and `changes` lists
+# every edit.
 jobs = Table(
     "jobs",
     metadata,
@@ -123,6 +125,8 @@ jobs = Table(
     _required("request", sa.JSON),
     _required("workers", sa.JSON),
     Column("replay", sa.JSON(none_as_null=True)),
+    Column("labels", sa.JSON(none_as_null=True)),
+    _required("changes", sa.JSON, server_default="[]"),
     sa.CheckConstraint("status IN ('queued', 'running', 'succeeded', 'failed', 'cancelled')", name="status"),
     sa.CheckConstraint("(status IN ('queued', 'running')) = (finished_at IS NULL)", name="ended"),
     sa.CheckConstraint("chunks_done <= chunk_count", name="progress"),

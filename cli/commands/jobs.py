@@ -9,7 +9,7 @@ import typer
 
 from drtlab.client._errors import JobFailedError
 from drtlab.core._base.errors import InputError
-from drtlab.jobs.documents import Job, Replay, Status
+from drtlab.jobs.documents import Job, Replay, Status, VerdictLevel
 from drtlab.jobs.registry import KINDS
 
 from .. import shared_flags as shared
@@ -26,17 +26,19 @@ commands.add_typer(jobs, name="jobs", rich_help_panel=shared.WITH_A_SERVER)
 
 _SHORTEST_ID, _SHORT_ID, _FULL_ID = 4, 8, 32
 _USUAL_LIMIT = 20
+_LONGEST_VALUE = 60
 _STATUS_STYLES = {"failed": "red", "cancelled": "yellow"}
 
 JobId = Annotated[str, typer.Argument(metavar="JOB", help="Its id, or the start of it.")]
 Kind = Annotated[str | None, typer.Option(metavar="NAME", help=f"One of: {', '.join(KINDS)}.")]
+Verdict = Annotated[VerdictLevel | None, typer.Option(help="The worst verdict among a job's spectra.")]
 Project = Annotated[str | None, typer.Option(metavar="NAME")]
 Tags = Annotated[list[str] | None, typer.Option("--tag", metavar="WORD,...", help="With all these tags.")]
 Since = Annotated[
     str | None, typer.Option(metavar="TIME", help="Made from then on, as 2026-03-01 or 2026-03-01T14:00.")
 ]
 Until = Annotated[str | None, typer.Option(metavar="TIME", help="Made before.")]
-Search = Annotated[str | None, typer.Option(metavar="WORDS", help="In the id, name, tags or metadata.")]
+Search = Annotated[str | None, typer.Option(metavar="WORDS", help="In the name, tags, metadata or note; or an id.")]
 
 
 @jobs.callback(invoke_without_command=True)
@@ -45,6 +47,7 @@ def list_jobs(
     context: typer.Context,
     *,
     status: Status | None = None,
+    verdict: Verdict = None,
     kind: Kind = None,
     project: Project = None,
     tags: Tags = None,
@@ -57,14 +60,15 @@ def list_jobs(
     as_json: AsJson = False,
     server: shared.Server,
 ) -> None:
-    """List jobs, newest first; or show, export, cancel, delete or replay one."""
+    """List jobs, newest first; or show, edit, export, cancel, delete or replay one."""
     if name := context.invoked_subcommand:
-        if any((status, kind, project, tags, since, until, search, as_json, server, limit != _USUAL_LIMIT)):
+        if any((status, verdict, kind, project, tags, since, until, search, as_json, server, limit != _USUAL_LIMIT)):
             raise InputError(f"Flags before `{name}` belong to the list of jobs.", remedy=f"Put them after `{name}`.")
         return
     with shared.connect(server) as client:
         every = client.jobs(
             status=status,
+            verdict=verdict,
             kind=kind,
             project=project,
             tags=split(tags),
@@ -103,6 +107,53 @@ def show(
             _say_facts(job)
         report.fetch(client, job.name, job)
         raise typer.Exit(report.finish())
+
+
+@jobs.command(no_args_is_help=True)
+@with_flags
+def edit(
+    job_ids: Annotated[list[str], typer.Argument(metavar="JOB...", help="Their ids, or the start of each.")],
+    *,
+    name: Annotated[str | None, typer.Option(metavar="TEXT", help="The new name.")] = None,
+    project: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Move them here. Your private project has your login's name.")
+    ] = None,
+    tags: Annotated[list[str] | None, typer.Option("--tag", metavar="WORD,...", help="Add these tags.")] = None,
+    remove_tags: Annotated[
+        list[str] | None, typer.Option("--remove-tag", metavar="WORD,...", help="Remove these tags.")
+    ] = None,
+    metadata: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="Set this entry; may be repeated.")
+    ] = None,
+    remove_metadata: Annotated[
+        list[str] | None, typer.Option(metavar="KEY", help="Remove this entry; may be repeated.")
+    ] = None,
+    note: Annotated[str | None, typer.Option(metavar="TEXT", help="The new note. An empty text removes it.")] = None,
+    as_json: AsJson = False,
+    server: shared.Server,
+) -> None:
+    """Rename jobs, change their tags, metadata or note, or move them to a project."""
+    entries = dict.fromkeys(remove_metadata or ()) | shared.labels_of(None, None, None, metadata).metadata
+    if (name, project, note) == (None, None, None) and not (tags or remove_tags or entries):
+        raise InputError("There is nothing to change.", remedy="Give a flag such as --name, --tag or --project.")
+    with shared.connect(server) as client:
+        edited = client.edit(
+            [find(client, job_id) for job_id in job_ids],
+            name=name,
+            project=project,
+            add_tags=split(tags),
+            remove_tags=split(remove_tags),
+            metadata=entries,
+            note=note,
+        )
+    if as_json:
+        _say_json({"items": edited})
+    else:
+        rows = (
+            [job.id[:_SHORT_ID], job.name or "", job.project or "", ", ".join(job.tags), _metadata(job)]
+            for job in edited
+        )
+        say_table(("Job", "Name", "Project", "Tags", "Metadata"), rows)
 
 
 @jobs.command(no_args_is_help=True)
@@ -170,7 +221,7 @@ def find(client: "Client", start: str) -> Job:
         return client.job(start)
     if len(start) < _SHORTEST_ID:
         raise InputError(f"{start!r} is too short for a job's id.", remedy=f"Give at least {_SHORTEST_ID} characters.")
-    found = list(islice((job for job in client.jobs(search=start) if job.id.startswith(start)), 2))
+    found = list(islice((job for job in client.jobs(search=f"id:{start}") if job.id.startswith(start)), 2))
     if len(found) != 1:
         cause = f"{'Several jobs have' if found else 'No job has'} an id that starts with {start!r}."
         raise InputError(cause, field="job", remedy="`drtlab jobs` lists them.")
@@ -203,6 +254,15 @@ def _row(job: Job) -> list[Piece]:
     return [job.id[:_SHORT_ID], made, job.kind, status, job.verdict or "", job.name or "", ", ".join(job.tags)]
 
 
+def _metadata(job: Job) -> str:
+    return ", ".join(f"{key}={value}" for key, value in job.metadata.items())
+
+
+def _brief(value: object) -> str:
+    text = ", ".join(value) if isinstance(value, list) else "" if value is None else " ".join(str(value).split())
+    return f"{text[: _LONGEST_VALUE - 1]}…" if len(text) > _LONGEST_VALUE else text or "(none)"
+
+
 def _say_facts(job: Job) -> None:
     origin = job.provenance
     left = "" if job.seconds_left is None else f", about {job.seconds_left:,.0f} s left"
@@ -213,7 +273,8 @@ def _say_facts(job: Job) -> None:
         "Made": f"{job.created_at.astimezone():%Y-%m-%d %H:%M:%S %Z} by {origin.submitted_by}",
         "Project": job.project,
         "Tags": ", ".join(job.tags),
-        "Metadata": ", ".join(f"{key}={value}" for key, value in job.metadata.items()),
+        "Metadata": _metadata(job),
+        "Note": job.note and " ".join(job.note.split()),
         "Input": origin.reader and f"{origin.input_bytes:,} bytes, read as {origin.reader}",
         "SHA-256": origin.reader and origin.input_sha256,
         "Replay": job.replay and f"of {job.replay.of}: {_comparison(job.replay)}",
@@ -221,6 +282,9 @@ def _say_facts(job: Job) -> None:
     for name, text in facts.items():
         if text:
             say_wrapped(text, f"{name:10}")
+    for change in origin.changes:
+        values = " → ".join(_brief(value) for value in (change.old, change.new))
+        say_wrapped(f"{change.at.astimezone():%Y-%m-%d %H:%M} by {change.by}, {change.field}: {values}", "Changed   ")
     say()
 
 

@@ -11,7 +11,7 @@ from drtlab.jobs.registry import KINDS
 from ..flags import AsJson, split
 from ..output.terminal import say, say_json, say_table
 from ..server.installation import DataDir, configuration, opened
-from .jobs import Kind, Project, Search, Since, Tags, Until, time_of
+from .jobs import Kind, Project, Search, Since, Tags, Until, Verdict, time_of
 
 commands, storage = typer.Typer(), typer.Typer(no_args_is_help=True)
 commands.add_typer(
@@ -44,6 +44,7 @@ def delete(
     user: Annotated[str | None, typer.Option(metavar="NAME", help="Submitted by this user.")] = None,
     project: Project = None,
     status: Status | None = None,
+    verdict: Verdict = None,
     kind: Kind = None,
     tags: Tags = None,
     since: Since = None,
@@ -68,6 +69,7 @@ def delete(
         user=user,
         project=project,
         status=status,
+        verdict=verdict,
         kind=kind,
         tags=split(tags),
         since=times[0],

@@ -1,4 +1,4 @@
-"""Inputs in pieces, shares of the workers' time, exports, webhooks, and more about users and tokens."""
+"""Inputs in pieces, shares of the workers' time, exports, webhooks, edits of jobs, and more about users and tokens."""
 
 from itertools import count
 
@@ -18,6 +18,10 @@ def upgrade() -> None:
     op.add_column("users", sa.Column("disabled_at", _TIME))
     op.add_column("tokens", sa.Column("made_by", sa.Text()))
     op.add_column("tokens", sa.Column("made_with", sa.Integer()))
+    op.add_column("jobs", sa.Column("labels", sa.JSON(none_as_null=True)))
+    op.add_column("jobs", sa.Column("changes", sa.JSON(), nullable=False, server_default="[]"))
+    # The text began with the id and a space.
+    op.execute("UPDATE jobs SET search_text = substr(search_text, 34)")
     op.add_column("chunks", sa.Column("precedence", sa.Integer(), nullable=False, server_default="0"))
     op.drop_index("ix_chunks_turn", "chunks")
     op.create_index("ix_chunks_turn", "chunks", ["status", "queue", "owner_id", "precedence", "job_number", "position"])

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from drtlab.core._base.records import to_json
 
-from .._batch import Batch, Document, Record, metadata, number, unused_name
+from .._batch import Batch, Document, Record, metadata, number, provenance_of, unused_name
 from .._units import derived_units
 
 Cell = str | float | int | bool | None
@@ -80,7 +80,7 @@ def scalar_tables(batch: Batch[Document]) -> dict[str, Table]:
 
 def provenance_table(job: Document) -> Table:
     about = {name: job[name] for name in ("id", "kind", "name", "status", "project") if name in job}
-    return Table("Provenance", lambda: [("Field", "Value"), *_flatten("", about | job.get("provenance", {}))])
+    return Table("Provenance", lambda: [("Field", "Value"), *_flatten("", {**about, **provenance_of(job)})])
 
 
 def per_unit(columns: Mapping[str, Value], units: Sequence[str]) -> Iterator[tuple[str, tuple[str | None, Value]]]:

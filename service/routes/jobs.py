@@ -1,5 +1,7 @@
-"""Finding, following, cancelling and deleting jobs."""
+"""Finding, following, editing, cancelling and deleting jobs."""
 
+import logging
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -7,18 +9,20 @@ from flask import Response
 from pydantic import AfterValidator, Field
 
 from drtlab.core._base.options import Options
-from drtlab.jobs.documents import Job, Status, Tag, Text
+from drtlab.jobs.documents import Edit, EditOfJobs, Job, Status, Tag, Text, VerdictLevel
+from drtlab.jobs.editing import check_may_manage, edit_jobs
 from drtlab.jobs.registry import KINDS
 from drtlab.jobs.views import describe
 from drtlab.store import jobs
 from drtlab.store.credentials import Caller
-from drtlab.store.errors import Forbidden
 from drtlab.store.jobs import JobFilter, StoredJob
 
 from ..context import services
 from ..responses import Page, Paging, json_response, no_content, page_response
 from ..routing import Routes
 from ..waiting import AwaitedJob, Wait, job_response, wait_for
+
+log = logging.getLogger(__name__)
 
 routes = Routes()
 
@@ -39,13 +43,17 @@ Time = Annotated[datetime, AfterValidator(_comparable)]
 
 class JobChoice(Options):
     status: Status | None = None
+    verdict: VerdictLevel | None = Field(None, description="The worst verdict among a job's spectra.")
     kind: KindName | None = None
     project: Text | None = None
     user: Text | None = Field(None, description="The login of who submitted them.")
     tag: tuple[Tag, ...] = Field((), max_length=10, description="Jobs that have all of these tags.")
     since: Time | None = Field(None, description="Made at or after this date or time, in UTC unless it says otherwise.")
     until: Time | None = Field(None, description="Made before this date or time.")
-    search: Text | None = Field(None, description="Words that all occur in the id, name, tags or metadata.")
+    search: Text | None = Field(
+        None,
+        description="Words that all occur in the name, tags, metadata or note. Or an id, or its first 6 characters.",
+    )
 
     def as_filter(self) -> JobFilter:
         return JobFilter(tags=self.tag, **self.model_dump(include=JobChoice.model_fields.keys() - {"tag"}))
@@ -70,10 +78,31 @@ def get_job(job: StoredJob, query: Wait) -> Response:
     return job_response(wait_for(job, query.wait), with_result=query.wait > 0)
 
 
+@routes.add("PATCH", "/jobs/{id}", {200: Job}, "user")
+def edit_job(caller: Caller, job: StoredJob, body: Edit) -> Response:
+    """Rename a job, change its tags, metadata or note, or move it to another project
+
+    Its provenance keeps what was submitted, and lists each change.
+    """
+    return json_response(_edited(caller, [job.id], body)[0])
+
+
+@routes.add("PATCH", "/jobs", {200: Page[Job]}, "user")
+def edit_several_jobs(caller: Caller, body: EditOfJobs) -> Response:
+    """Make the same edit to several jobs: to all of them, or to none"""
+    return page_response(_edited(caller, body.jobs, body), None)
+
+
+def _edited(caller: Caller, ids: Sequence[str], edit: Edit) -> list[Job]:
+    edited = edit_jobs(services().database, caller, ids, edit)
+    log.info("job.edited job=%s count=%d user=%s", edited[0].id, len(edited), caller.user)
+    return [describe(job) for job in edited]
+
+
 @routes.add("POST", "/jobs/{id}/cancel", {200: Job}, "user")
 def cancel_job(caller: Caller, job: StoredJob) -> Response:
     """Stop a job, keeping the results that it has"""
-    _check_may_change(caller, job)
+    check_may_manage(caller, job, "cancel")
     services().lifecycle.cancel(job.number)
     with services().database.read() as connection:
         return json_response(describe(jobs.find_job(connection, caller, job.id)))
@@ -82,11 +111,6 @@ def cancel_job(caller: Caller, job: StoredJob) -> Response:
 @routes.add("DELETE", "/jobs/{id}", {204: None}, "user")
 def delete_job(caller: Caller, job: StoredJob) -> Response:
     """Delete a job with its input and results, for good"""
-    _check_may_change(caller, job)
+    check_may_manage(caller, job, "delete")
     services().lifecycle.delete(job.number)
     return no_content()
-
-
-def _check_may_change(caller: Caller, job: StoredJob) -> None:
-    if job.owner_id != caller.user_id and not caller.admin:
-        raise Forbidden(f"Only {job.owner}, who submitted the job, or an administrator in its project may do this.")

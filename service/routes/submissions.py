@@ -13,7 +13,10 @@ from drtlab.core._base.errors import InputError
 from drtlab.core._base.options import Options
 from drtlab.core._base.records import from_document, to_json
 from drtlab.core._inversion.result import Result
+from drtlab.core._inversion.settings import Settings
+from drtlab.core._studies.lambdas.result import StudyRow
 from drtlab.core._studies.lambdas.settings import StudySettings, cell_from_result
+from drtlab.core._studies.lambdas.winner import settings_from_row
 from drtlab.formats._options import ReadOptions
 from drtlab.jobs.config import Queue
 from drtlab.jobs.documents import Document, Labels
@@ -169,9 +172,40 @@ def study_result(caller: Caller, job: StoredJob, index: int) -> Response:
     settings = StudySettings.model_validate(given | {"cell": cell_from_result(_inversion_result(job, index))})
     labels = labels_of(job).model_copy(update=labels.model_dump(exclude_defaults=True))
     job_request = Request(
-        kind="study", settings=settings, content=to_json(settings), labels=labels, derived_from=job.id
+        kind="study", settings=settings, content=to_json(settings), labels=labels, derived_from=job.id, cell_index=index
     )
     return _accept_settings(caller, job_request, wait)
+
+
+@routes.add("POST", "/jobs/{id}/results/{index}/inversions", ACCEPTED, "user")
+def apply_study(caller: Caller, job: StoredJob, index: int, query: Wait) -> Response:
+    """Invert a measured cell with a rule from its λ study
+
+    The inversion that the study started from runs again, as a new job, with the rule and method of this row.
+    """
+    inversion = _studied_inversion(caller, job)
+    (row,) = read_items(services().database, job, index)
+    settings = settings_from_row(
+        from_document(StudyRow, row),
+        from_document(StudySettings, job.request["settings"]),
+        from_document(Settings, inversion.request["settings"]),
+    )
+    return _accept_again(caller, inversion, query, partial(replace, settings=settings))
+
+
+def _studied_inversion(caller: Caller, study: StoredJob) -> StoredJob:
+    """A study that was run again leads to it through the earlier ones."""
+    if study.kind != "study" or not study.request["settings"].get("cell"):
+        raise Conflict("This job is not a λ study of a measured cell.", remedy="Start one from an inversion's result.")
+    job = study
+    with services().database.read() as connection:
+        while job.kind == "study":
+            found = jobs.jobs_by_id(connection, [job.request["derived_from"] or ""], jobs.visible_to(caller))
+            if not found:
+                cause = "This study did not start from an inversion that you can see: it may be deleted or private."
+                raise Conflict(cause, remedy="Post the cell's file again, with this row's rule, order and solver.")
+            (job,) = found
+    return job
 
 
 def _inversion_result(job: StoredJob, index: int) -> Result:

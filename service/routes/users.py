@@ -101,7 +101,7 @@ def disable_user(caller: Caller, user: str, body: DisableRequest) -> Response:
     if user == caller.user:
         raise Conflict("You cannot disable yourself.", field="user", remedy="Ask another administrator.")
     with services().database.write() as connection:
-        departure = departures.disable_user(connection, user, body.jobs_to)
+        departure = departures.disable_user(connection, user, body.jobs_to, caller)
     log.info("user.disabled user=%s by=%s jobs_to=%s", user, caller.user, body.jobs_to)
     return json_response(departure)
 

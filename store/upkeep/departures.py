@@ -5,10 +5,10 @@ from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
-from .. import accounts, credentials
-from ..credentials import Token
+from .. import accounts, credentials, jobs
+from ..credentials import Caller, Token
 from ..errors import Conflict
-from ..schema import jobs, members, sessions, tokens, users
+from ..schema import members, sessions, tokens, users
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,7 +19,9 @@ class Departure:
     instrument_tokens: list[Token]
 
 
-def disable_user(connection: sa.Connection, name: str, jobs_to: str | None = None) -> Departure:
+def disable_user(
+    connection: sa.Connection, name: str, jobs_to: str | None = None, by: Caller | None = None
+) -> Departure:
     """End the user's own tokens, and every sign-in. `jobs_to` is a shared project that takes the jobs and the
     instruments of the user's private one. It can be called again, to hand them over later."""
     user_id = accounts.user_id(connection, name)
@@ -37,9 +39,9 @@ def disable_user(connection: sa.Connection, name: str, jobs_to: str | None = Non
         connection.execute(tokens.update().where(live, personal).values(revoked_at=now))
     connection.execute(sessions.delete().where(sessions.c.token_id.in_(sa.select(tokens.c.id).where(theirs))))
     moved = 0
-    if target is not None:
+    if jobs_to is not None and target is not None:
         private = accounts.any_project_id(connection, name)
-        moved = connection.execute(jobs.update().filter_by(project_id=private).values(project_id=target)).rowcount
+        moved = jobs.move_all(connection, by, private, jobs_to, target)
         connection.execute(tokens.update().where(live, tokens.c.project_id == private).values(project_id=target))
     remaining = [token for token in credentials.list_tokens(connection, user_id) if not token.revoked_at]
     return Departure(moved_jobs=moved, instrument_tokens=remaining)

@@ -108,6 +108,27 @@ def test_jobs_are_filtered_and_deleted(client, spectrum):
     assert refused.value.status == 404
 
 
+def test_bytes_and_spectra_take_large_metadata_and_stay_without_a_name(client, spectrum):
+    metadata = {f"key {number}": "ü" * 2000 for number in range(100)}
+    for source in (spectrum_csv(), spectrum):
+        job = client.wait(client.submit(source, metadata=metadata, read_options={"area": 2}))
+        assert (job.status, job.metadata, job.name, job.provenance.file_name) == ("succeeded", metadata, None, None)
+        assert job.provenance.read_options == {"area": 2}
+
+
+def test_jobs_are_edited_singly_or_as_a_selection(client, spectrum):
+    first, second = (client.wait(client.submit(spectrum, tags="a", metadata={"x": 1})) for _ in range(2))
+    (first,) = client.edit(first, name="B03", note="dry", tags=["b"], metadata={"x": None, "t": np.float64(25)})
+    assert (first.name, first.note, first.tags, first.metadata) == ("B03", "dry", ("b",), {"t": 25})
+    edited = client.edit(client.jobs(verdict=first.verdict), add_tags="all", note="")
+    assert [(job.id, job.tags, job.note) for job in edited] == [
+        (second.id, ("a", "all"), None),
+        (first.id, ("b", "all"), None),
+    ]
+    assert edited[1].provenance.changes[0].at > first.created_at
+    assert client.edit(client.jobs(verdict="poor"), add_tags="none") == []
+
+
 def test_exports_keep_their_names_and_content(client):
     job = client.submit(spectrum_csv(), name="Zelle ü;1.v2.csv")
     peaks = client.export(job, table="peaks")

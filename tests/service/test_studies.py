@@ -41,6 +41,23 @@ def test_a_study_of_a_measured_cell_ranks_every_rule(api):
     assert api.post(f"/jobs/{study['id']}/results/0/studies").status_code == 409
 
 
+def test_a_row_of_a_cells_study_is_applied_to_that_cell(api):
+    inversion = run(api, json=spectra_body(2) | {"name": "cell 3", "settings": {"f_max": 5e4}})
+    settings = {"orders": [2], "rules": ["auto", "upre"], "realizations": 2}
+    first = run(api, f"/jobs/{inversion['id']}/results/1/studies", json=settings)
+    study = run(api, f"/jobs/{first['id']}/replay")
+    assert (study["replay"]["identical"], study["provenance"]["cell_index"]) == (True, 1)
+    path = f"/jobs/{study['id']}/results/{{}}/inversions".format
+    assert "true DRT" in api.post(path(0)).json()["cause"]
+    assert run(api, path(1))["provenance"]["settings"] == inversion["provenance"]["settings"]
+    applied = run(api, path(2))
+    expected = {"rule": "upre", "order": 2, "f_max": 5e4, "noise": results(api, inversion)[1]["noise"]}
+    assert applied["provenance"]["settings"].items() >= expected.items()
+    assert (applied["name"], applied["provenance"]["derived_from"]) == ("cell 3", inversion["id"])
+    api.delete(f"/jobs/{inversion['id']}")
+    assert api.post(path(2)).status_code == 409
+
+
 def test_a_fit_study_shows_the_mismatched_model(api):
     rows = results(api, run(api, "/fit-studies", json={"noise": [1e-4], "realizations": 3, "truths": ["rq"]}))
     residual = {row["model"]: row["residual_mean"] for row in rows}

@@ -64,6 +64,8 @@ def test_a_user_leaves_and_the_jobs_and_instruments_stay(server, admin, new_user
     assert colleague.get(f"/jobs/{private['id']}").status_code == 404
 
     assert admin.post(path, json={"jobs_to": project}).json()["moved_jobs"] == 1
+    (change,) = colleague.get(f"/jobs/{private['id']}").json()["provenance"]["changes"]
+    assert (change["by"], change["old"], change["new"]) == ("admin", leaver.user, project)
     admin.delete(f"/projects/{project}/members/{leaver.user}")
     posted = []
     for token in rigs[:2]:

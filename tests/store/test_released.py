@@ -22,7 +22,7 @@ from support.released import released_on_postgres, unpacked
 
 REVISIONS = sorted(file.name[:4] for file in (Path(__file__).parents[2] / "migrations/versions").glob("0*.py"))
 # Of all the items' JSON, as that release served it.
-SERVED = {"0001": "a8d5caaf35f21ef2", "0002": "159171cd012f171a"}
+SERVED = {"0001": "a8d5caaf35f21ef2", "0002": "5dd201214b54b718"}
 
 
 @pytest.fixture(params=["sqlite", "postgres"])
@@ -69,6 +69,20 @@ def test_what_a_release_stored_opens_whole(tmp_path, upgraded, revision):
             if item["status"] == "succeeded":
                 from_document(kind.record(), item)
     assert digest_of_results(get) == SERVED[revision]
+
+
+def test_the_edits_of_a_job_are_restored(tmp_path, upgraded):
+    get = reader_of(upgraded(unpacked("0002", tmp_path)))
+    (job,) = get("/jobs?tag=checked&search=b03 leads&project=cells").json["items"]
+    assert (job["metadata"], job["provenance"]["metadata"]) == ({"cell": "B03", "temperature_c": 25}, {"cell": "B30"})
+    assert len(job["provenance"]["changes"]) == 6
+
+
+def test_the_first_releases_jobs_are_found_by_name_and_no_longer_by_a_piece_of_their_id(tmp_path, upgraded):
+    get = reader_of(upgraded(unpacked("0001", tmp_path)))
+    job = next(job for job in get("/jobs").json["items"] if job["name"])
+    assert job in get(f"/jobs?search={job['name']}").json["items"]
+    assert get(f"/jobs?search={job['id'][-9:]}").json["items"] == []
 
 
 def test_compacting_shrinks_the_first_releases_results_and_serves_the_same(tmp_path, upgraded):

@@ -57,6 +57,18 @@ def test_a_job_is_listed_shown_exported_replayed_and_deleted(run, client):
     assert run("jobs", "show", short).code == run("jobs", "show", job_id).code == 2
 
 
+def test_jobs_are_edited_and_show_their_changes(run, client):
+    a, b = (client.wait(client.submit(name, tags=["x"], metadata={"old": 1})).id for name in ("a.csv", "b.csv"))
+    flags = ("--tag", "y", "--remove-tag", "x", "--metadata", "t=25", "--remove-metadata", "old", "--note", "dry")
+    edited = run("jobs", "edit", a[:4], b, *flags, "--json").json["items"]
+    assert [(job["tags"], job["metadata"], job["note"]) for job in edited] == [(["y"], {"t": 25}, "dry")] * 2
+    assert "B03" in run("jobs", "edit", a, "--name", "B03").out
+    assert "name: a.csv → B03" in run("jobs", "show", a).out
+    assert a[:8] in run("jobs", "--verdict", edited[0]["verdict"]).out
+    assert run("jobs", "--verdict", "poor").out == "No job was found.\n"
+    assert "nothing to change" in run("jobs", "edit", a).err
+
+
 def test_a_cancelled_job_shows_as_a_failure(run, client):
     job_id = run("study", "--sets", "RQ-A", "--realizations", 100_000, "--no-wait").out.strip()
     assert run("jobs", "cancel", job_id).code == 0

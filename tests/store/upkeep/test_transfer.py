@@ -33,6 +33,8 @@ def test_a_moved_installation_serves_its_jobs_and_takes_new_ones(move, run, tmp_
         (stored,) = old.execute("SELECT count(*) FROM results").fetchone()
     with Served(tmp_path, "--processes", "1", database_url=url) as server, server.api(token) as api:
         assert sum(len(results(api, job)) for job in every_item(api, "/jobs")) == stored > 10
+        (edited,) = every_item(api, "/jobs?tag=checked")
+        assert "leads" in edited["note"] and len(edited["provenance"]["changes"]) == 6
         assert run_job(api, content=spectrum_csv())["id"] == every_item(api, "/jobs")[0]["id"]
         assert server.add_user("newcomer")
 
