@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from drtlab.core._base.errors import InputError
-from drtlab.core._base.records import from_document
+from drtlab.core._base.records import Brief, from_document
 from drtlab.jobs.documents import Document
 from drtlab.jobs.documents import Job as Job
 from drtlab.jobs.registry import KINDS
 
 
 @dataclass(frozen=True, kw_only=True)
-class Failure:
+class Failure(Brief):
     """Stands in the place of a result, for a spectrum that gave none. `index` counts from 0."""
 
     index: int

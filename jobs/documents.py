@@ -96,6 +96,10 @@ def number_or_text(text: str) -> float | str:
     return text
 
 
+def _short_repr(record: object, *names: str) -> str:
+    return f"{type(record).__name__}({''.join(f'{name}={getattr(record, name)!r}, ' for name in names)}…)"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Environment:
     """Where numbers were computed."""
@@ -149,6 +153,9 @@ class Provenance:
     started_at: datetime | None
     finished_at: datetime | None
 
+    def __repr__(self) -> str:
+        return _short_repr(self, "file_name", "reader", "submitted_by")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Replay:
@@ -189,3 +196,6 @@ class Job:
     verdict: VerdictLevel | None
     replay: Replay | None
     provenance: Provenance
+
+    def __repr__(self) -> str:
+        return _short_repr(self, "id", "kind", "name", "status", "verdict", "result_count")

@@ -1,6 +1,7 @@
-"""The units that follow from a spectrum's unit, and SI prefixes."""
+"""The units that follow from a spectrum's unit, SI prefixes, and numbers as people read them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,3 +54,15 @@ def with_error(value: float, error: float | None, unit: str) -> str:
 
 def _alone(value: float, unit: str) -> str:
     return quantity(value, unit) if unit else f"{value:.3g}"
+
+
+def percent(fraction: float) -> str:
+    return f"{100 * fraction:.0f} %" if fraction >= 0.0995 else f"{100 * fraction:#.2g} %"
+
+
+def counted(number: int, one: str, many: str | None = None) -> str:
+    return f"{number:,} {one if number == 1 else many or f'{one}s'}"
+
+
+def describe_points(frequency: Sequence[float]) -> str:
+    return f"{counted(len(frequency), 'point')}, {quantity(min(frequency), 'Hz')} to {quantity(max(frequency), 'Hz')}"

@@ -126,7 +126,7 @@ def read(
 
 
 def _say_spectra(label: str, reader: str, spectra: dict[int, "Spectrum"], details: bool) -> None:
-    from ..output.quantities import counted, describe_points
+    from drtlab.reports._units import counted, describe_points
 
     say(Styled(label, "bold"), f": {counted(len(spectra), 'spectrum', 'spectra')}, read as {reader}")
     in_full = list(spectra) if details or len(spectra) <= _MOST_SPECTRA_IN_FULL else list(spectra)[:1]

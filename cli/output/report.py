@@ -21,10 +21,10 @@ from drtlab.core._studies.lambdas.settings import StudySettings
 from drtlab.jobs.documents import Document
 from drtlab.reports._options import OF_MANY, ExportOptions
 from drtlab.reports._points import Fitted
+from drtlab.reports._units import counted
 
 from ..exits import Exit, explain
 from ..local.folders import OutFolder, Written
-from .quantities import counted
 from .series_summaries import SERIES_FIELDS, say_series
 from .spectrum_summaries import LEVEL_STYLES, ROW_HEADER, as_row, say_in_full
 from .study_summaries import say_fit_study, say_study

@@ -8,6 +8,7 @@ from drtlab.core._series.result import SeriesPoint
 from drtlab.core._series.trends import trends_of
 from drtlab.jobs.documents import Document
 from drtlab.reports._names import telling_parts
+from drtlab.reports._summary import AT_EDGE, DEVIATION
 from drtlab.reports._units import quantity, with_error
 
 from .spectrum_summaries import LEVEL_STYLES
@@ -66,5 +67,4 @@ def say_series(items: Sequence[Document]) -> None:
         *(f"Spectrum {place + 1}: {each['message']}" for place, each in reasons.values()),
     ):
         say_wrapped(warning, "  - ")
-    edge = " * lies at the edge of the measured range." if any(each.at_edge.any() for each in trends.processes) else ""
-    say_wrapped(f"± is one standard deviation.{edge}")
+    say_wrapped(DEVIATION + AT_EDGE * any(each.at_edge.any() for each in trends.processes))

@@ -11,8 +11,8 @@ from drtlab.core._studies.fits.result import FitStudyRow
 from drtlab.core._studies.lambdas.result import StudyRow
 from drtlab.core._studies.lambdas.settings import AUTO, StudySettings
 from drtlab.core._studies.lambdas.winner import settings_from_row
+from drtlab.reports._units import counted, percent
 
-from .quantities import counted, percent
 from .terminal import Piece, Styled, say, say_table, say_wrapped
 
 _AXES = ("set", "noise", "quadrature", "system", "order", "solver")

@@ -1,4 +1,8 @@
-"""The one error that bad input raises, whichever door it came through."""
+"""The error that functions raise for bad input.
+
+A settings class, such as Settings(f_min=-1), raises pydantic's ValidationError instead, and released programs may rely
+on that. Both are a ValueError. Settings that are given to a function as a dict raise InputError.
+"""
 
 
 class InputError(ValueError):

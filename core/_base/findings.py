@@ -3,15 +3,17 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from .records import Vector
+from .records import Brief, Vector
 
 Level = Literal["good", "caution", "poor"]
 NoiseModel = Literal["constant", "modulus"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Reason:
+class Reason(Brief):
     """One finding behind a verdict. `code` is stable, for programs."""
+
+    _shown = ("code", "level", "message")
 
     code: str
     level: Level
@@ -20,7 +22,7 @@ class Reason:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Verdict:
+class Verdict(Brief):
     """Whether to trust the result: the level of its worst reason."""
 
     level: Level
@@ -29,9 +31,11 @@ class Verdict:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class KramersKronig:
+class KramersKronig(Brief):
     """The linear test with `elements` RC elements. Residuals and `misfit`, their RMS, are fractions of |Z|.
     The residuals are in the spectrum's own order, and NaN at the points that were left out."""
+
+    _shown = ("passed", "elements", "misfit")
 
     passed: bool
     elements: int
@@ -41,9 +45,11 @@ class KramersKronig:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Whiteness:
+class Whiteness(Brief):
     """The Kolmogorov–Smirnov test at p = `level`: the normalized cumulative `periodogram` of a white residual stays
     within `bound` of the straight line. `statistic` is its greatest distance from that line."""
+
+    _shown = ("passed", "statistic", "bound")
 
     passed: bool
     statistic: float
@@ -53,8 +59,10 @@ class Whiteness:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class LambdaChoice:
+class LambdaChoice(Brief):
     """The λ tried (ascending) and chosen, with the curve that the rule looked at and the two axes of the L-curve."""
+
+    _shown = ("rule", "chosen", "at_edge")
 
     rule: str
     chosen: float

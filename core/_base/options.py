@@ -1,5 +1,6 @@
 """What all settings share: a frozen base that refuses unknown names, and field types. Loads no numerics."""
 
+import reprlib
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
@@ -23,12 +24,23 @@ Order = Annotated[int, Field(ge=0, le=2)]
 # Marks a validation as the reading of what was accepted once, perhaps by another release with other defaults and rules.
 # It passes over unknown names, and does not check the settings against each other.
 STORED = "stored"
+# Cuts long lists and texts, for the reprs of settings and records.
+SHORT = reprlib.Repr()
+SHORT.maxstring, SHORT.maxother, SHORT.maxdict = 200, 200, 8
 
 
 class Options(BaseModel):
     """Declared once, a subclass serves validation, OpenAPI, the command's flags, the page's forms and provenance."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def __repr__(self) -> str:
+        """Only what differs from the defaults."""
+        fields = type(self).model_fields
+        own = (f"{name}={SHORT.repr(value)}" for name, value in self if value not in (fields[name].default, {}))
+        return f"{type(self).__name__}({', '.join(own)})"
+
+    __str__ = __repr__
 
     @model_validator(mode="before")
     @classmethod

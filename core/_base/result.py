@@ -10,13 +10,13 @@ from typing import Any, Self
 import numpy as np
 
 from .findings import NoiseModel, Verdict
-from .records import ComplexVector, Vector
+from .records import ComplexVector, Displayed, Vector
 from .sample import Sample
 from .spectrum import MetadataValue, Spectrum
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class SpectrumResult:
+class SpectrumResult(Displayed):
     """`tau` ascends, in s, and `gamma` is per unit ln τ. `window` is the measured range of τ = 1/ω. `capacitance` is
     None where the data shows no series capacitor. The arrays from `frequency` to `residual_imag` hold every point in
     the spectrum's own order, of which the settings leave out the `excluded` and the analysis the `outliers`. Residuals

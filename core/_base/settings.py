@@ -1,10 +1,15 @@
 """The settings that every analysis of a spectrum has."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import Field
+from pydantic import Field, ValidationError
 
-from .options import Options, Positive
+from .errors import InputError
+from .options import Options, Positive, as_input_error
+
+Chosen = TypeVar("Chosen", bound=Options)
+ByName = Mapping[str, Any]
 
 
 class SpectrumSettings(Options):
@@ -22,3 +27,19 @@ class SpectrumSettings(Options):
     automatic: bool = Field(
         True, description="Leave out a drifted or distorted end, and model leads, tails and loops where needed."
     )
+
+
+def settings_of(given: object, kind: type[Chosen], argument: str = "settings") -> Chosen:
+    """The settings that a caller means by an instance of `kind`, one of its base, a dict or None."""
+    if isinstance(given, kind):
+        return given
+    if isinstance(given, Options) and issubclass(kind, type(given)):
+        given = dict(given)
+    if given is not None and not isinstance(given, Mapping):
+        inside = f"circuit={given!r:.80}" if isinstance(given, str) and "circuit" in kind.model_fields else "..."
+        cause = f"{argument} must be {kind.__name__} or a dict, not {type(given).__name__}."
+        raise InputError(cause, field=argument, remedy=f"Write {kind.__name__}({inside}).")
+    try:
+        return kind.model_validate(dict(given or {}))
+    except ValidationError as error:
+        raise as_input_error(error) from None

@@ -1,5 +1,6 @@
 """A measured spectrum, checked once on entry."""
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import InputError
-from .records import ComplexVector, Vector
+from .records import Brief, ComplexVector, Vector
 
 MetadataValue = str | float | int | bool | None
 
@@ -17,12 +18,14 @@ _LARGEST_IMPEDANCE = 1e30
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class Spectrum:
+class Spectrum(Brief):
     """Impedance against frequency, in any order; frequencies may be unevenly spaced and may repeat.
 
     `frequency` is in Hz. `impedance` is complex, in `unit` ("Ω" or "Ω·cm²"), with the physical sign: Im Z < 0 on a
     capacitive arc. `notes` says what a reader assumed or dropped, and `metadata` holds what the file told of the sweep.
     """
+
+    _shown = ("frequency", "unit", "metadata", "notes")
 
     frequency: Vector
     impedance: ComplexVector
@@ -61,6 +64,54 @@ class Spectrum:
 
     def __len__(self) -> int:
         return len(self.frequency)
+
+
+def one_spectrum(given: object, function: str) -> Spectrum:
+    """The first argument of an analysis. For anything else, the error says what to write instead."""
+    if isinstance(given, list | tuple) and given and all(isinstance(each, Spectrum) for each in given):
+        if len(given) > 1:
+            many = {"invert": ", or invert_series(spectra)", "fit_circuit": ", or fit_circuits(spectra)"}
+            remedy = f"Write [{function}(spectrum) for spectrum in spectra]{many.get(function, '')}."
+            raise InputError(f"{function} takes one spectrum, not {len(given)}.", field="spectrum", remedy=remedy)
+        given = given[0]
+    if isinstance(given, Spectrum):
+        return given
+    source = _readable_as(given)
+    made = f"read_spectra({source})[0]" if source else "Spectrum(frequency, impedance)"
+    remedy = f"Write {function}({made}){'' if source else ', with the frequency in Hz and a complex impedance'}."
+    raise InputError(f"{function} takes a Spectrum, not {type(given).__name__}.", field="spectrum", remedy=remedy)
+
+
+def many_spectra(given: object, function: str) -> list[Spectrum]:
+    """The first argument of an analysis of a series."""
+    wrong, source = given, _readable_as(given)
+    if isinstance(given, Iterable) and not source:
+        spectra = list(given)
+        strays = [each for each in spectra if not isinstance(each, Spectrum)]
+        if not strays:
+            return spectra
+        wrong = strays[0]
+        is_path = isinstance(wrong, str | os.PathLike)
+        source = "paths" if is_path else None
+    if source:
+        remedy = f"Write {function}(read_spectra({source}))."
+    elif isinstance(wrong, Spectrum):
+        remedy = f"For one spectrum, write {'invert' if function == 'invert_series' else 'fit_circuit'}(spectrum)."
+    elif _readable_as(wrong):
+        remedy = "Read each with read_spectra, and join the lists."
+    elif isinstance(wrong, list) and wrong and isinstance(wrong[0], Spectrum):
+        remedy = "read_spectra returns a list, so join those lists, or give it all paths at once."
+    else:
+        remedy = f"Write {function}([Spectrum(frequency, impedance), ...])."
+    kind = f"{'' if wrong is given else 'a list of '}{type(wrong).__name__}"
+    raise InputError(f"{function} takes a list of Spectrum, not {kind}.", field="spectra", remedy=remedy)
+
+
+def _readable_as(given: object) -> str | None:
+    """How a message writes it as the argument of read_spectra, if it can be one."""
+    if isinstance(given, str | os.PathLike):
+        return repr(str(given)[:200])
+    return "content" if isinstance(given, bytes) else "df" if hasattr(given, "items") else None
 
 
 def _finite_vector(values: ArrayLike, name: str) -> ComplexVector:

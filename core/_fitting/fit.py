@@ -9,7 +9,8 @@ from .._base.errors import InputError
 from .._base.findings import NoiseModel
 from .._base.records import Vector
 from .._base.sample import select_points
-from .._base.spectrum import Spectrum
+from .._base.settings import ByName, settings_of
+from .._base.spectrum import Spectrum, one_spectrum
 from .._checks.examination import Examination
 from .._checks.screening import set_aside
 from .._checks.verdict import judge
@@ -24,12 +25,12 @@ from .verdict import reasons
 _GRID_STEP = 0.05
 
 
-def fit(spectrum: Spectrum, settings: FitSettings | None = None) -> FitResult:
+def fit(spectrum: Spectrum, settings: FitSettings | ByName | None = None) -> FitResult:
     """Fit processes of one model to a spectrum. No start values are needed, and the same input gives the same fit.
 
     Raises InputError where too few points are left for the parameters.
     """
-    settings = settings or FitSettings()
+    spectrum, settings = one_spectrum(spectrum, "fit"), settings_of(settings, FitSettings)
     whole = select_points(spectrum, settings)
     sample, outliers = set_aside(whole, settings)
     used = sample.part(np.isin(np.arange(len(sample.z)), outliers, invert=True))

@@ -3,18 +3,21 @@
 from dataclasses import dataclass
 
 from .._base.errors import InputError
+from .._base.records import Brief
 from .._base.result import SpectrumResult
 from .._models.processes import RQ, LogNormal, Mixture
 from .settings import FitModel, FitSettings
 
 
 @dataclass(frozen=True, kw_only=True)
-class FittedProcess:
+class FittedProcess(Brief):
     """`tau` is where γ peaks, `frequency` 1/(2πτ) and `capacitance` τ/R. `shape` is β or σ.
 
     `t0` is the paper's parameter: τ for an RQ, and τ·exp(−σ²) for a log-normal. `at_bound` names those of tau,
     resistance and shape that ended at a bound.
     """
+
+    _shown = ("model", "tau", "resistance", "resistance_error", "shape")
 
     model: FitModel
     tau: float
@@ -43,6 +46,8 @@ class FitResult(SpectrumResult):
 
     `tau` and `gamma` show the DRT of the processes.
     """
+
+    _shown = ("verdict.level", "r0", "r_pol", "unit", "processes", "misfit")
 
     converged: bool
     processes: tuple[FittedProcess, ...]

@@ -7,7 +7,8 @@ import numpy as np
 from .._base.records import Vector
 from .._base.registry import METHODS
 from .._base.sample import select_points
-from .._base.spectrum import Spectrum
+from .._base.settings import ByName, settings_of
+from .._base.spectrum import Spectrum, one_spectrum
 from .._checks.examination import Examination
 from .._checks.verdict import judge
 from .._checks.whiteness import whiteness
@@ -20,15 +21,13 @@ from .result import Diagnostics, Result
 from .settings import Settings
 from .verdict import reasons
 
-_DEFAULTS = Settings()
 
-
-def invert(spectrum: Spectrum, settings: Settings | None = None) -> Result:
+def invert(spectrum: Spectrum, settings: Settings | ByName | None = None) -> Result:
     """The distribution of relaxation times of `spectrum`, with its band, its peaks and a verdict.
 
     The same input gives the same result, bit for bit. Raises InputError where too few points are left to invert.
     """
-    settings = settings or _DEFAULTS
+    spectrum, settings = one_spectrum(spectrum, "invert"), settings_of(settings, Settings)
     whole = select_points(spectrum, settings)
     estimate: Estimate = METHODS[settings.method].load()(whole, settings)
     sample, scale = estimate.sample, whole.scale

@@ -7,19 +7,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.findings import KramersKronig, LambdaChoice, Verdict, Whiteness
-from .._base.records import ComplexVector, Matrix, Vector
+from .._base.records import Brief, ComplexVector, Matrix, Vector
 from .._base.result import SpectrumResult
 from .._models.terms import LEAD
 from .settings import Settings
 
 
 @dataclass(frozen=True, kw_only=True)
-class Peak:
+class Peak(Brief):
     """One process. `frequency` is 1/(2πτ), `capacitance` τ/R, and `width` the full width at half height in decades.
 
     `at_edge` marks a peak at or past the end of the measured window, whose size cannot be determined.
     `tau_min` and `tau_max` are the ends of the range that it covers; results of the first release lack them.
     """
+
+    _shown = ("tau", "frequency", "resistance", "resistance_error", "at_edge")
 
     tau: float
     tau_error: float
@@ -38,12 +40,14 @@ class Peak:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Lead:
+class Lead(Brief):
     """A `resistance` R in parallel with an `inductance` L, in H: Z = R / (1 + (iωL/R)^−exponent).
 
     Both are negative for a part of R0 that begins to relax at the highest frequencies, as under a stray capacitance.
     Such a lead only completes the fit, and its errors are as large as its values.
     """
+
+    _shown = ("resistance", "inductance", "exponent")
 
     resistance: float
     resistance_error: float
@@ -59,8 +63,10 @@ class Lead:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class TailShape:
+class TailShape(Brief):
     """Z = coefficient·(iω)^−exponent, times coth((iω·tau)^exponent) for restricted diffusion."""
+
+    _shown = ("kind", "coefficient", "exponent", "tau")
 
     kind: Literal["diffusion", "blocking", "restricted-diffusion"]
     coefficient: float
@@ -84,12 +90,14 @@ class Tail(TailShape):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Diagnostics:
+class Diagnostics(Brief):
     """How ill-posed the system is, from its SVD A = UΣVᵀ.
 
     The Picard plot shows `singular_values` σ, `coefficients` |uᵀb| and their ratio. The periodograms hold one row for
     each singular vector, and the bounds are the half-widths of their Kolmogorov–Smirnov bands.
     """
+
+    _shown = ("condition_numbers", "singular_values")
 
     condition_numbers: dict[str, float | None]
     singular_values: Vector
@@ -107,6 +115,8 @@ class Result(SpectrumResult):
     `gamma_low` and `gamma_high` are the 95 % band of γ. The resistances of `peaks` and `tail`, and the `remainder`,
     add up to `r_pol`. Results of the first release have no `remainder`, and no errors of R0 and R_pol.
     """
+
+    _shown = ("verdict.level", "r0", "r_pol", "unit", "peaks", "misfit")
 
     verdict: Verdict = field()  # required here, in the place that the base gives it
     peaks: tuple[Peak, ...]

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
 from .._base.options import Quadrature, SystemName
-from .._base.records import ComplexVector, Matrix, Vector
+from .._base.records import Brief, ComplexVector, Matrix, Vector
 
 
 def paper_omega(count: int = 65) -> Vector:
@@ -65,11 +65,13 @@ def stack(z: ComplexVector, system: SystemName) -> Vector:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class System:
+class System(Brief):
     """The real system `matrix` @ x ≈ `rhs(z)` on the nodes `tau`.
 
     As in the paper, x is γ, except with trapezoid-t, where it is the density in τ, γ/τ. `gamma(x)` serves for both.
     """
+
+    _shown = ("name", "quadrature", "matrix")
 
     name: SystemName
     quadrature: Quadrature

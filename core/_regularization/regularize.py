@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
 from .._base.findings import LambdaChoice, Reason, Whiteness
-from .._base.records import Matrix, Vector
+from .._base.records import Brief, Matrix, Vector
 from .._base.registry import RULES, SOLVERS, Entry
 from .._checks.whiteness import is_white, whiteness
 from .operators import binary_scale, checked_lambdas, checked_operator, checked_system
@@ -21,12 +21,14 @@ _DEFAULT_LAMBDAS = np.logspace(-5, 1, 61)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Regularized:
+class Regularized(Brief):
     """The solution `x` at the chosen λ, with its `residual` b − Ax and the degrees of `freedom` that it spent.
 
     `solutions` and `converged` hold an entry for each of `lambda_choice.lambdas`. `noise` is the level that was given,
     or else the one that the residual implies.
     """
+
+    _shown = ("x", "lambda_choice", "noise", "reasons")
 
     x: Vector
     residual: Vector

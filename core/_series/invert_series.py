@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from .._base.errors import InputError
-from .._base.spectrum import Spectrum
+from .._base.settings import ByName, settings_of
+from .._base.spectrum import Spectrum, many_spectra
 from .._inversion.invert import invert
 from .._inversion.result import Result
 from .axis import axis_of
@@ -16,12 +17,12 @@ from .settings import SeriesSettings
 from .trends import trends_of
 
 
-def invert_series(spectra: Iterable[Spectrum], settings: SeriesSettings | None = None) -> SeriesResult:
+def invert_series(spectra: Iterable[Spectrum], settings: SeriesSettings | ByName | None = None) -> SeriesResult:
     """One set of processes for all `spectra`, with each one's τ, resistance and capacitance in every spectrum.
 
     A spectrum that cannot be inverted fails alone. Raises InputError if all do, or if the axis is not in the metadata.
     """
-    settings, spectra = settings or SeriesSettings(), list(spectra)
+    spectra, settings = many_spectra(spectra, "invert_series"), settings_of(settings, SeriesSettings)
     if not spectra:
         raise InputError("There are no spectra.", field="spectra")
     metadata = with_name_values([spectrum.metadata for spectrum in spectra])

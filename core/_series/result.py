@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from .._base.records import Flags, Vector
+from .._base.records import Brief, Displayed, Flags, Vector
 from .._inversion.result import Result
 
 
 @dataclass(frozen=True, kw_only=True)
-class ProcessValues:
+class ProcessValues(Brief):
     """One process in one spectrum, with the meanings that a peak's fields have."""
+
+    _shown = ("tau", "resistance", "resistance_error", "at_edge")
 
     tau: float
     tau_error: float
@@ -24,12 +26,14 @@ class ProcessValues:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SeriesPoint:
+class SeriesPoint(Brief):
     """One spectrum in its series, at `position` on the axis `along`, and of the cell `group`.
 
     `processes` holds all of the series by name, the fastest first, with None for one that is absent here. An `odd`
     spectrum differs from its two neighbours far more than they do from each other.
     """
+
+    _shown = ("along", "position", "group", "odd")
 
     along: str | None
     temperature_unit: Literal["C", "K"] | None
@@ -51,9 +55,11 @@ class SeriesItem(Result):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Arrhenius:
+class Arrhenius(Brief):
     """R = prefactor·exp(activation_energy/kT), in eV, for the cell `group` from `points` spectra. Unless it is
     `straight`, ln R bends against 1/T, and the energy is a mean."""
+
+    _shown = ("group", "activation_energy", "activation_energy_error", "straight")
 
     group: str | None
     activation_energy: float
@@ -64,9 +70,11 @@ class Arrhenius:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class ResistanceTrend:
+class ResistanceTrend(Brief):
     """Arrays in the order of the spectra, with NaN where there is no value. Along a temperature, `arrhenius` has a line
     for each cell with three or more points, leaving out odd spectra and peaks at the window's edge."""
+
+    _shown = ("name", "resistance", "activation_energy")
 
     name: str
     resistance: Vector
@@ -97,7 +105,7 @@ class ProcessTrend(ResistanceTrend):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Trends:
+class Trends(Brief):
     """All in the order of the spectra. `position` is each one's value on the axis `along`, or its number from 1 if
     that is None. `tail` holds the arrays coefficient, exponent and tau, and their errors. `warnings` tells of odd
     spectra and of Arrhenius lines that are not straight."""
@@ -114,8 +122,10 @@ class Trends:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class SeriesResult(Trends):
+class SeriesResult(Trends, Displayed):
     """The trends of a series, and its `results`. One that failed is None, and its cause stands in `errors` by index."""
+
+    _shown = ("along", "results", "processes", "warnings")
 
     results: tuple[SeriesItem | None, ...]
     errors: dict[int, str]

@@ -12,7 +12,7 @@ from scipy import optimize, special
 
 from .._base.errors import InputError
 from .._base.options import Quadrature
-from .._base.records import ComplexVector, Vector
+from .._base.records import Brief, ComplexVector, Vector
 from .._models.discretization import System, kernel_matrix
 from .._models.processes import Mixture, Model
 
@@ -21,8 +21,10 @@ _LOG_TAU_LIMIT = 700.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class ErrorCurve:
+class ErrorCurve(Brief):
     """The size of an error in each part of Z, for each ω of a system."""
+
+    _shown = ("largest", "real", "imag")
 
     real: Vector
     imag: Vector
@@ -33,8 +35,10 @@ class ErrorCurve:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class ModelError:
+class ModelError(Brief):
     """In the unit of the model's resistance. `total` is against the true impedance."""
+
+    _shown = ("quadrature.largest", "truncation.largest", "total.largest")
 
     quadrature: ErrorCurve
     truncation: ErrorCurve

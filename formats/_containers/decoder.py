@@ -85,14 +85,14 @@ def _lines(names: list[str], rows: Callable[[str], Iterable[Sequence[object]]]) 
             row_count, cell_count = row_count + 1, cell_count + len(row)
             if row_count > _MAX_ROWS or cell_count > _MAX_CELLS:
                 raise _TooManyError(*((_MAX_ROWS, "rows") if row_count > _MAX_ROWS else (_MAX_CELLS, "cells")))
-            if (line := "\t".join(map(_cell, row[:_MAX_COLUMNS]))).strip():
+            if (line := "\t".join(map(cell_text, row[:_MAX_COLUMNS]))).strip():
                 if any(isinstance(cell, float) for cell in row[_MAX_COLUMNS : _MAX_COLUMNS + 1]):
                     raise _TooManyError(_MAX_COLUMNS, "columns")
                 lines.append((number, line + "\n"))
     return found
 
 
-def _cell(value: object) -> str:
+def cell_text(value: object) -> str:
     if isinstance(value, float):
         text = repr(value)
         if text.endswith(".0"):

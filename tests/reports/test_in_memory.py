@@ -1,7 +1,6 @@
 """`plot` and `table`."""
 
 import csv
-from functools import cache
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -9,25 +8,9 @@ import pytest
 
 import drtlab
 from drtlab import InputError, plot, table
-from drtlab.core import FitStudySettings, StudySettings, run_fit_study, run_study
-from support.exports import result, spectrum
+from support.exports import MAKERS, made, result, spectrum
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
-
-MAKERS = {
-    "inversion": result,
-    "list": lambda: [result(0), result(1)],
-    "fit": lambda: drtlab.fit(spectrum(), drtlab.FitSettings(processes=2)),
-    "circuit": lambda: drtlab.fit_circuit(spectrum(), drtlab.CircuitSettings(circuit="R0-p(R1,CPE1)-p(R2,CPE2)")),
-    "series": lambda: drtlab.invert_series(map(spectrum, range(3)), drtlab.SeriesSettings(along="temperature")),
-    "study": lambda: run_study(StudySettings(sets=("LN-A",), orders=(1,), realizations=3, lambda_count=12)),
-    "fit study": lambda: run_fit_study(FitStudySettings(truths=("rq",), noise=(1e-3,), realizations=2)),
-}
-
-
-@cache
-def made(kind):
-    return MAKERS[kind]()
 
 
 @pytest.fixture(autouse=True)

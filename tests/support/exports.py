@@ -9,7 +9,8 @@ import numpy as np
 import openpyxl
 import orjson
 
-from drtlab.core import Settings, Spectrum, invert
+import drtlab
+from drtlab.core import FitStudySettings, Settings, Spectrum, StudySettings, invert, run_fit_study, run_study
 from drtlab.core._base.records import to_json
 from drtlab.reports._export import export_job
 from drtlab.reports._options import ExportOptions
@@ -30,6 +31,22 @@ def spectrum(step=0, *, scale=1.0, unit="Ω"):
 @cache
 def result(step=0, *, scale=1.0, unit="Ω", **settings):
     return invert(spectrum(step, scale=scale, unit=unit), Settings(**settings))
+
+
+MAKERS = {
+    "inversion": result,
+    "list": lambda: [result(0), result(1)],
+    "fit": lambda: drtlab.fit(spectrum(), drtlab.FitSettings(processes=2)),
+    "circuit": lambda: drtlab.fit_circuit(spectrum(), drtlab.CircuitSettings(circuit="R0-p(R1,CPE1)-p(R2,CPE2)")),
+    "series": lambda: drtlab.invert_series(map(spectrum, range(3)), drtlab.SeriesSettings(along="temperature")),
+    "study": lambda: run_study(StudySettings(sets=("LN-A",), orders=(1,), realizations=3, lambda_count=12)),
+    "fit study": lambda: run_fit_study(FitStudySettings(truths=("rq",), noise=(1e-3,), realizations=2)),
+}
+
+
+@cache
+def made(kind):
+    return MAKERS[kind]()
 
 
 def items_of(*records):

@@ -7,8 +7,8 @@ import numpy as np
 from ..._base.errors import InputError
 from ..._base.findings import Reason
 from ..._base.records import Matrix, Vector
-from ..._base.settings import SpectrumSettings
-from ..._base.spectrum import Spectrum
+from ..._base.settings import ByName, SpectrumSettings, settings_of
+from ..._base.spectrum import Spectrum, one_spectrum
 from ..._checks.verdict import judge
 from ..._inversion.result import Result
 from ..._inversion.settings import Settings
@@ -24,14 +24,14 @@ from .uncertainty import Uncertainty
 from .verdict import reasons
 
 
-def fit_circuit(spectrum: Spectrum, settings: CircuitSettings | None = None) -> CircuitResult:
+def fit_circuit(spectrum: Spectrum, settings: CircuitSettings | ByName | None = None) -> CircuitResult:
     """Fit the circuit of the settings, or propose one if they have none. No start values are needed, and the same
     input gives the same result. Raises InputError where too few points are left for the parameters.
 
     >>> fitted = fit_circuit(spectrum, CircuitSettings(circuit="R0-p(R1-W1,CPE1)"))
     >>> {each.name: each.value for each in fitted.parameters}
     """
-    settings = settings or CircuitSettings()
+    spectrum, settings = one_spectrum(spectrum, "fit_circuit"), settings_of(settings, CircuitSettings)
     measurement = Measurement(spectrum, settings)
     drt = drt_of(measurement) if settings.circuit is None or settings.compare_drt else None
     model, known, candidates = chosen_model(settings, [(measurement, drt)] if drt else [])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._base.records import ComplexVector, Matrix, Vector
+from ..._base.records import Brief, ComplexVector, Matrix, Vector
 from ..._base.result import SpectrumResult
 from .notation.circuit import Circuit
 from .notation.parser import parse
@@ -14,9 +14,11 @@ from .settings import CircuitSettings
 
 
 @dataclass(frozen=True, kw_only=True)
-class CircuitParameter:
+class CircuitParameter(Brief):
     """`name` is impedance.py's, as CPE1_1, and `symbol` says what it is, as n. `error` is one standard deviation; it is
     None if the value is `fixed`, or if the data sets it no limit. `warning` says why not to rely on the value."""
+
+    _shown = ("name", "value", "error", "unit", "warning")
 
     name: str
     element: str
@@ -31,10 +33,12 @@ class CircuitParameter:
 
 
 @dataclass(frozen=True, kw_only=True)
-class TimeConstant:
+class TimeConstant(Brief):
     """The τ of an element, in s, with the `resistance` that goes with it. `capacitance` is τ over that resistance: for
     a CPE its effective capacitance, by Hsu and Mansfeld's `formula` if the resistance is in parallel, else by Brug's.
     """
+
+    _shown = ("element", "tau", "resistance", "capacitance")
 
     element: str
     tau: float
@@ -47,7 +51,7 @@ class TimeConstant:
 
 
 @dataclass(frozen=True, kw_only=True)
-class CircuitCandidate:
+class CircuitCandidate(Brief):
     """A circuit that a proposal has tried. `score` is its information criterion less that of the proposed one, so lower
     is better. The data cannot tell the two apart if it fits `equally_well`."""
 
@@ -66,6 +70,8 @@ class CircuitResult(SpectrumResult):
     `tau` and `gamma` are the circuit's own DRT. `drt_gamma`, on the same τ, and `drt_misfit` are those of `invert`, if
     that was run. `r_pol` is Re Z at zero frequency less `r0`; where that is infinite, it is at the lowest frequency.
     """
+
+    _shown = ("verdict.level", "circuit", "parameters", "misfit")
 
     circuit: str
     parameters: tuple[CircuitParameter, ...]

@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 
+from ..._base.records import Brief
 from ..._fitting.settings import FitModel
 
 
 @dataclass(frozen=True, kw_only=True)
-class FitStudyRow:
+class FitStudyRow(Brief):
     """`model` fitted to data from `truth` at one noise level: means and standard deviations over the realizations.
 
     `residual` is the 2-norm of data − fit. `converged` and `at_bound` are fractions of the fits.
     """
+
+    _shown = ("truth", "model", "noise", "shape_mean", "t0_mean", "resistance_mean")
 
     truth: FitModel
     model: FitModel

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from ..._base.records import Vector
+from ..._base.records import Brief, Vector
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class StudyRow:
+class StudyRow(Brief):
     """How one rule did on one combination. The rule "optimal" knows the truth, and takes each realization's best λ.
 
     Errors are ‖γ − true γ‖/‖true γ‖ on the nodes `tau`. `rank` is 1 for the rule with the combination's least median
@@ -19,6 +19,8 @@ class StudyRow:
     each combination that differs in those alone. Its `lambda_geomean` is its own stiffness, which cannot be compared
     with `lambdas`, and `unconverged` counts the realizations in which it failed.
     """
+
+    _shown = ("set", "noise", "order", "solver", "rule", "rank", "median_error")
 
     set: str
     noise: float

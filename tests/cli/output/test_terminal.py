@@ -12,9 +12,8 @@ from typer.testing import CliRunner
 
 from drtlab.cli.flags import Flags, Given, with_flags
 from drtlab.cli.output import terminal
-from drtlab.cli.output.quantities import percent
 from drtlab.core._base.options import Options
-from drtlab.reports._units import with_error
+from drtlab.reports._units import percent, with_error
 from support.posting import spectrum_csv
 from support.processes import DRTLAB
 
@@ -96,7 +95,7 @@ def test_a_new_setting_becomes_a_flag():
 
     assert (
         CliRunner().invoke(app, "--sizes 1,2 --sizes 3 --no-tidy").output
-        == "shade='light' sizes=(1.0, 2.0, 3.0) tidy=False\n"
+        == "Novel(sizes=(1.0, 2.0, 3.0), tidy=False)\n"
     )
     described = CliRunner().invoke(app, "--help").output
     assert "How dark. One of: light, dark." in described and "Do not tidy up." in described

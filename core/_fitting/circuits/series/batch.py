@@ -8,7 +8,8 @@ import numpy as np
 from ...._base.errors import InputError
 from ...._base.findings import Reason
 from ...._base.records import Matrix, Vector
-from ...._base.spectrum import Spectrum
+from ...._base.settings import ByName, settings_of
+from ...._base.spectrum import Spectrum, many_spectra
 from ..fit import check_size, chosen_model, describe, drt_of
 from ..model import Model
 from ..points import Measurement
@@ -24,14 +25,15 @@ _CLEARLY_AHEAD = 0.1
 _TOLERATED = 3.0
 
 
-def fit_circuits(spectra: Iterable[Spectrum], settings: CircuitSettings | None = None) -> list[CircuitResult]:
+def fit_circuits(spectra: Iterable[Spectrum], settings: CircuitSettings | ByName | None = None) -> list[CircuitResult]:
     """Fit one circuit to all spectra, so that an element stands for the same process in each. Give them in the order of
     the series, since each is matched to its neighbour. The parameters in `settings.shared` get one value for all.
 
     Raises InputError, which names the spectrum, where one has too few points.
     """
     results = []
-    for number, outcome in enumerate(fit_together(list(spectra), settings or CircuitSettings()), 1):
+    outcomes = fit_together(many_spectra(spectra, "fit_circuits"), settings_of(settings, CircuitSettings))
+    for number, outcome in enumerate(outcomes, 1):
         if isinstance(outcome, InputError):
             raise InputError(f"Spectrum {number}: {outcome.cause}", field=outcome.field, remedy=outcome.remedy)
         results.append(outcome)
