@@ -153,7 +153,7 @@ def _content(source: object) -> bytes:
     if not isinstance(source, str | os.PathLike):
         raise FormatError(f"Cannot read {type(source).__name__}.", field="source", remedy=_SOURCES)
     if isinstance(source, str) and "\n" in source:
-        raise FormatError("A string is taken as a path, but this one has several lines.", remedy="Pass text.encode().")
+        raise FormatError("A string is read as a path, but this one has several lines.", remedy="Pass text.encode().")
     try:
         return Path(source).read_bytes()
     except (OSError, ValueError) as error:

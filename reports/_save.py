@@ -49,7 +49,7 @@ def save(
     suffix = target.suffix.lower().removeprefix(".")
     if suffix not in get_args(Format):
         remedy = f"End it in one of: .{', .'.join(get_args(Format))}."
-        raise InputError(f"The name {target.name!r} does not tell the format.", field="path", remedy=remedy)
+        raise InputError(f"The name {target.name!r} does not show the format.", field="path", remedy=remedy)
     options = export_options(format=suffix, table=table, figure=figure, axis=axis, along=along, tail=tail)
     # The file is opened last, so that an error leaves an earlier one as it was.
     with export_job(*as_job(results, "save"), options, None).content as content, target.open("wb") as file:

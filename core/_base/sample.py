@@ -78,7 +78,7 @@ def select_points(spectrum: Spectrum, settings: SpectrumSettings) -> Sample:
         raise InputError("The impedance is zero at every frequency.", field="impedance", remedy="Check the columns.")
     if scale * _SMALLEST_SHARE > np.median(size[size > 0]):
         raise InputError(
-            f"Point {index[size.argmax()]} has |Z| = {scale:g}, beside which most of the others are lost in rounding.",
+            f"Point {index[size.argmax()]} has |Z| = {scale:g}, so large that most other points are lost in rounding.",
             field="exclude",
             remedy="If it marks an overload, leave it out with exclude.",
         )

@@ -17,7 +17,7 @@ from .residuals import rms
 _NOISE_CAUTION, _NOISE_POOR = 0.02, 0.10
 _FEW_POINTS, _FEWEST_POINTS, _POINTS_PER_DECADE, _DECADES = 15, 8, 3, 2
 _MANY_OUTLIERS = 0.1
-_SETTLE = "Let the cell settle and measure again with a smaller amplitude"
+_SETTLE = "Wait for a steady state and measure again with a smaller amplitude"
 _CALIBRATE = "Shorten and calibrate the leads"
 
 _SUMMARIES: dict[Level, str] = {
@@ -49,7 +49,7 @@ def _frequency_column(data: Examination) -> Iterator[Reason]:
         yield Reason(
             code="garbled-frequencies",
             level="poor",
-            message=f"The frequency column seems wrong: it jumps {len(jumps)} times while Z goes on smoothly, first "
+            message=f"The frequency column seems wrong: it jumps {len(jumps)} times while Z changes smoothly, first "
             f"from {hertz(before)} to {hertz(after)} at point {jumps[0]}.",
             remedy="Check the frequencies in the file, for a lost decimal mark or a mix of units.",
         )
@@ -89,7 +89,7 @@ def _ends(data: Examination) -> Iterator[Reason]:
                 _CALIBRATE,
             )
         border = hertz((low if name == "f_min" else high) / math.tau)
-        message = f"The points {where} {border}, {cut.sum()} in all, were left out: {cause}."
+        message = f"The points {where} {border} ({cut.sum()} in total) were left out: {cause}."
         yield Reason(code=code, level="caution", message=message, remedy=f"{remedy}, or set {limit(data, name)}.")
 
 
@@ -107,14 +107,14 @@ def _consistency(data: Examination) -> Iterator[Reason]:
         code, message = "scatter", f"{message}, where the points scatter far more than elsewhere."
         remedy = f"Measure those points again, or set {cut}."
     elif deviation.position < 1 / 3:
-        code, message = "drift", f"{message}: the cell probably drifted during the slow points."
+        code, message = "drift", f"{message}: the cell probably drifted while the low frequencies were measured."
         remedy = f"{_SETTLE}, or set {cut}."
     elif deviation.position > 2 / 3:
         code, message = "high-frequency-artefact", f"{message}: cables or the instrument probably distort it."
         remedy = f"{_CALIBRATE}, or set {cut}."
     else:
         code, message = "inconsistent", f"{message}."
-        remedy = f"Look for a change of current range or for mains pickup there, or set {cut}."
+        remedy = f"Look for a change of current range or for power-line noise there, or set {cut}."
     yield Reason(code=code, level=level, message=message, remedy=remedy)
 
 
@@ -124,8 +124,8 @@ def _noise(data: Examination) -> Iterator[Reason]:
     share = data.noise / math.sqrt(np.mean(modulus**2)) if constant else data.noise
     scatter = data.fit.rms > 2 * _NOISE_CAUTION and data.fit.severity() == "good"
     if scatter and constant and share < _NOISE_CAUTION and modulus.min() < 5 * data.noise:
-        message = "Where |Z| is smallest it is lost in the noise, so the residuals there are large shares of it."
-        yield Reason(code="noise-floor", level="good", message=message, remedy="Those points do the fit no harm.")
+        message = "The smallest values of |Z| are no larger than the noise, so their relative residuals are large."
+        yield Reason(code="noise-floor", level="good", message=message, remedy="Those points do not harm the fit.")
     elif scatter or (share > _NOISE_CAUTION and not data.fit.smooth):
         amount = percent(share if share > _NOISE_CAUTION else data.fit.rms)
         yield Reason(
@@ -144,15 +144,15 @@ def _outliers(data: Examination) -> Iterator[Reason]:
             " and more" if outliers[4:] else ""
         )
         subject = (
-            "1 point was set aside as an outlier"
+            "1 point was left out as an outlier"
             if len(outliers) == 1
-            else f"{len(outliers)} points were set aside as outliers"
+            else f"{len(outliers)} points were left out as outliers"
         )
         yield Reason(
             code="outliers",
             level="caution" if len(outliers) > _MANY_OUTLIERS * len(omega) or in_a_row else "good",
             message=f"{subject}, at {places}.",
-            remedy="If that recurs, look for mains pickup or a change of current range.",
+            remedy="If it happens again, look for power-line noise or a change of current range.",
         )
 
 
@@ -163,7 +163,7 @@ def _coverage(data: Examination) -> Iterator[Reason]:
         yield Reason(
             code="few-points",
             level="poor" if count < _FEWEST_POINTS else "caution",
-            message=f"{count} frequencies over {decades:.1f} decades are too few to tell noise from detail.",
+            message=f"{count} frequencies over {decades:.1f} decades are too few to separate noise from detail.",
             remedy="Measure about ten frequencies per decade.",
         )
     if decades < _DECADES:

@@ -118,9 +118,9 @@ class Problem:
         earliest, latest = np.clip([earliest, latest], *_TAU_LIMITS)
         if earliest >= latest:
             raise InputError(
-                f"The bounds on τ leave no room: from {math.exp(earliest):.3g} to {math.exp(latest):.3g} s.",
+                f"The bounds on τ give an empty range: from {math.exp(earliest):.3g} to {math.exp(latest):.3g} s.",
                 field="tau_min" if settings.tau_min else "tau_max",
-                remedy=f"The measured window is {math.exp(first):.3g} to {math.exp(last):.3g} s.",
+                remedy=f"The measured range is {math.exp(first):.3g} to {math.exp(last):.3g} s.",
             )
         weights = np.ones(len(sample.z))
         if noise_model == "modulus":  # the median keeps a single point near zero from taking all the weight

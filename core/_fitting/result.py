@@ -58,5 +58,5 @@ class FitResult(SpectrumResult):
     def as_mixture(self, name: str = "fit") -> Mixture:
         """The processes as a truth for `simulate` or a study."""
         if not self.processes:
-            raise InputError("This fit found no process, so it makes no mixture.")
+            raise InputError("This fit found no process, so there is no mixture.")
         return Mixture(name=name, processes=tuple(process.as_model() for process in self.processes))

@@ -33,12 +33,12 @@ def _count(solution: Solution, found: int, asked: int | None) -> Iterator[_Findi
     if not solution.converged:
         yield "not-converged", "poor", "The fit did not converge.", "Fit fewer processes, or give start_tau."
     if asked and found < asked:
-        message = f"Only {found} of the {asked} processes took any resistance; the others are left out."
+        message = f"Only {found} of the {asked} processes have a resistance above zero; the others are left out."
         yield "too-many-processes", "caution", message, _FEWER
     elif asked and (enough := without_needless_processes(solution).count) < asked:
         yield "too-many-processes", "caution", f"The data supports only {enough} of the {asked} processes.", _FEWER
     elif not found:
-        yield "no-peaks", "good", "The spectrum shows no process beyond its series terms.", "Read R0, L and C alone."
+        yield "no-peaks", "good", "The spectrum shows no process, only R0, L and C.", "Use only R0, L and C."
     elif not asked and found == MOST_FOUND:
         message = (
             f"The search stops at {MOST_FOUND} processes, which suggests that the model does not suit this spectrum."
@@ -50,10 +50,10 @@ def _residual(solution: Solution, misfit: float) -> Iterator[_Finding]:
     if misfit < _EXACT_MISFIT or whiteness(solution.residual, _WHITENESS_LEVEL).passed:
         return
     if misfit > _POOR_MISFIT:
-        message = f"The model misses the data by {misfit:.0%} of |Z|, so its parameters mean little."
+        message = f"The model differs from the data by {misfit:.0%} of |Z|, so its parameters are not reliable."
         yield "misfit", "poor", message, "Check the sign of Im Z, and look at the DRT for a loop or lossy leads."
     else:
-        message = "The residual is not white noise: the model misses something, and the standard errors are too small."
+        message = "The residual is not white noise: the model is incomplete, and the stated errors are too small."
         yield "misfit", "caution", message, "Try more processes or the other model, or read the DRT."
 
 
@@ -61,20 +61,20 @@ def _parameters(process: FittedProcess, data: Examination, settings: FitSettings
     symbols = {"tau": "τ", "resistance": "resistance", "shape": "β" if process.model == "rq" else "σ"}
     for name in process.at_bound:
         if name == "shape" and process.model == "rq" and process.shape == 1:
-            finding = "has β at its bound of 1: it is an ideal RC element, or sharper than any"
+            finding = "has β at its bound of 1: it is an ideal RC element, or narrower than an RQ can be"
             yield "ideal-element", "good", finding, "Its β has no error."
         else:
-            hint = "; bounds=wide lifts the paper's bounds" if settings.paper_bounds else ""
+            hint = "; bounds=wide removes the paper's bounds" if settings.paper_bounds else ""
             finding = f"has its {symbols[name]} at a bound, {getattr(process, name):.3g}{hint}"
             yield "at-bound", "caution", finding, "Widen that bound, or fit fewer processes."
     error = process.resistance_error
     if not 1 / data.sample.omega[-1] <= process.tau <= 1 / data.sample.omega[0]:
-        finding = "peaks outside the measured window, so its τ and resistance are extrapolated"
+        finding = "has its peak outside the measured range, so its τ and resistance are extrapolated"
         yield "extrapolated", "caution", finding, "Measure over a wider range."
     elif "resistance" not in process.at_bound and (error is None or error > process.resistance / 2):
         yield (
             "undetermined",
             "caution",
-            "has a resistance that the data hardly determines",
+            "has a resistance that cannot be determined from this data",
             _FEWER,
         )

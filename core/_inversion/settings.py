@@ -78,12 +78,12 @@ class Settings(SpectrumSettings, _Method):
                     raise InputError(cause, field=name, remedy="Leave it out, or set method=tikhonov.")
         elif (self.grid_size or 0) > MOST_NODES:
             cause = f"grid_size is {self.grid_size}, but the method tikhonov takes at most {MOST_NODES} nodes."
-            raise InputError(cause, field="grid_size", remedy="Leave it out: more nodes resolve nothing more.")
+            raise InputError(cause, field="grid_size", remedy="Leave it out: more nodes do not improve the resolution.")
         if self.signed and self.solver not in ("nnls", "lls"):
             cause = f"The solver {self.solver} keeps γ ≥ 0, and signed allows it to be negative."
             raise InputError(cause, field="solver", remedy="Leave the solver out: signed uses lls.")
         if (self.rule == "fixed") != (self.fixed_lambda is not None):
-            cause = "The rule 'fixed' and fixed_lambda go together."
+            cause = "The rule 'fixed' and fixed_lambda must be used together."
             raise InputError(cause, field="fixed_lambda", remedy="Give fixed_lambda and no other rule.")
         if RULES[self.rule].needs_noise and self.noise is None:
             cause = f"The rule {self.rule!r} needs the noise level."

@@ -29,7 +29,7 @@ def reasons(data: Examination, settings: Settings, estimate: Estimate, account: 
 def _fit(data: Examination, settings: Settings, estimate: Estimate) -> Iterator[Reason]:
     fit, consistency = data.fit, data.consistency
     level = fit.severity()
-    message = f"The fit misses the data {how_far(fit)}" if fit.worst else ""
+    message = f"The fit differs from the data {how_far(fit)}" if fit.worst else ""
     if level == "good":
         if fit.excess > _UNREMARKABLE:
             message += ": more than the noise, but within the usual errors of an instrument."
@@ -45,21 +45,21 @@ def _fit(data: Examination, settings: Settings, estimate: Estimate) -> Iterator[
         code, message = "misfit", f"{message}."
         remedy = f"No distribution can follow these points. To leave them out, set {cut}."
     elif limits:
-        code, message = "restricted", f"{message}, although a freer model can follow it."
+        code, message = "restricted", f"{message}, although a model with fewer restrictions can follow it."
         remedy = f"Try the default of {' and '.join(limits)}."
     elif estimate.gamma.min() < 0 and settings.signed:
         code, message = "misfit", f"{message}, although the data is consistent."
         remedy = f"A resonance has no distribution of relaxation times. To leave it out, set {cut}."
     elif fit.position < 1 / 3 and _fall_back(data.sample) < fit.worst / 2:
         code, message = "drift", f"{message}: Re Z grows faster than Im Z allows, as when a cell drifts."
-        remedy = f"Let the cell settle and measure again, or set {cut}."
+        remedy = f"Wait for a steady state and measure again, or set {cut}."
     elif fit.position > 2 / 3 and data.sample.z[-1].imag > 0:
         code, message = "lossy-leads", f"{message}: the leads are not an ideal inductance."
         modelled = settings.method == "auto" and settings.automatic
         remedy = f"Shorten the leads, or set {cut}." + ("" if modelled else " The default settings model such leads.")
     else:
         code, message = "inductive-loop", f"{message}: the data needs negative γ, as an inductive loop does."
-        remedy = "Set signed."
+        remedy = "Allow negative γ with the setting signed."
     yield Reason(code=code, level=level, message=message, remedy=remedy)
 
 
@@ -79,15 +79,16 @@ def _edges(data: Examination, account: Account) -> Iterator[Reason]:
         yield Reason(
             code="open-tail",
             level="good",
-            message=f"The spectrum ends in a tail, as of {_TAILS[account.tail.kind]}. It is not listed as a peak.",
+            message=f"The spectrum ends in a tail, typical of {_TAILS[account.tail.kind]}. It is not listed as a peak.",
             remedy="R_pol and C depend on where the measurement ends: use R0, the peaks and the tail's parameters.",
         )
     elif any(peak.tau > middle and abs(peak.resistance) > _SLOW_PEAK * modulus[0] for peak in edge):
         yield Reason(
             code="open-tail",
             level="good",
-            message="A slow process leaves the window: R_pol, C and the last peak cannot be determined.",
-            remedy="Measure to lower frequencies, or use only the peaks inside the window.",
+            message="A slow process extends beyond the measured range: R_pol, C and the last peak cannot be "
+            "determined.",
+            remedy="Measure to lower frequencies, or use only the peaks inside the measured range.",
         )
     if (
         any(peak.tau > middle and peak.resistance < 0 for peak in edge)
@@ -95,10 +96,12 @@ def _edges(data: Examination, account: Account) -> Iterator[Reason]:
         and omega[0] == data.whole.omega[0]
     ):
         message = "Re Z falls at the lowest frequencies although Z is not inductive: the cell probably drifted."
-        yield Reason(code="drift", level="caution", message=message, remedy="Let the cell settle and measure again.")
+        yield Reason(
+            code="drift", level="caution", message=message, remedy="Wait for a steady state and measure again."
+        )
     in_r0 = sum(-lead.impedance(omega[-1:])[0].real for lead in account.leads if lead.resistance < 0)
     if any(peak.tau < middle and abs(peak.resistance) > _FAST_PEAK * modulus[-1] for peak in edge):
-        message = "A fast process leaves the window: R0 and the first peak cannot be determined from this range."
+        message = "A fast process extends beyond the measured range: R0 and the first peak cannot be separated."
         remedy = "Measure to higher frequencies, or use only their sum."
         yield Reason(code="open-start", level="caution", message=message, remedy=remedy)
     elif in_r0 > _FAST_IN_R0 * modulus[-1]:
@@ -108,14 +111,12 @@ def _edges(data: Examination, account: Account) -> Iterator[Reason]:
 
 def _findings(settings: Settings, account: Account) -> Iterator[Reason]:
     if any(lead.resistance > 0 for lead in account.leads):
-        message = "The leads are not an ideal inductance. They were fitted with γ, and are no part of R0."
+        message = "The leads are not an ideal inductance. They were fitted together with γ, and are not part of R0."
         yield Reason(code="lossy-leads", level="good", message=message, remedy="Shorter leads make R0 more certain.")
     if not settings.signed and any(peak.resistance < 0 for peak in account.peaks):
         message = "The data has an inductive loop, which is listed as a peak of negative resistance."
-        yield Reason(
-            code="inductive-loop", level="good", message=message, remedy="Its size is |R|; R_pol is lowered by it."
-        )
+        yield Reason(code="inductive-loop", level="good", message=message, remedy="Its size is |R|. It lowers R_pol.")
     if not account.peaks:
-        message = "No relaxation stands out from the noise."
-        remedy = "Read R0 and the tail alone." if account.tail else "Read R0, L and C alone."
+        message = "No relaxation is larger than the noise."
+        remedy = "Use only R0 and the tail." if account.tail else "Use only R0, L and C."
         yield Reason(code="no-peaks", level="good", message=message, remedy=remedy)

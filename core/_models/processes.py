@@ -126,7 +126,9 @@ class Mixture(_Model):
     """Processes in series."""
 
     name: str = Field("mixture", min_length=1, max_length=80, description="What results call this mixture.")
-    processes: tuple[Process, ...] = Field(min_length=1, max_length=20, description="Each is told by its `model`.")
+    processes: tuple[Process, ...] = Field(
+        min_length=1, max_length=20, description="The field `model` of each gives its type."
+    )
 
     @property
     def resistance(self) -> float:

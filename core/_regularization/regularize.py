@@ -65,10 +65,10 @@ def regularize(
     matrix, data = checked_system(A, b)
     operator = np.eye(matrix.shape[1]) if L is None else checked_operator(L, matrix.shape[1])
     if len(data) < _FEWEST_ROWS:
-        raise InputError(f"A has {len(data)} rows, but a residual of {_FEWEST_ROWS} is the least to judge.", field="A")
+        raise InputError(f"A has {len(data)} rows, but at least {_FEWEST_ROWS} are needed.", field="A")
     for name, values in (("A", matrix), ("b", data), ("L", operator)):
         if not 1e-50 < binary_scale(values) < 1e50:
-            cause = f"The entries of {name} reach {np.abs(values).max():g}, too far from one for the rules' squares."
+            cause = f"The entries of {name} reach {np.abs(values).max():g}, which is too large or too small to square."
             raise InputError(cause, field=name, remedy="Rescale the problem.")
     solver_entry, rule_entry = _look_up(SOLVERS, solver, "solver"), _look_up(RULES, rule, "rule")
     if noise is None and rule_entry.needs_noise:
@@ -137,7 +137,9 @@ def _cautions(sweep: Sweep, choice: LambdaChoice, k: int, solver: str, ks_level:
             remedy = f"The noise level that was given may be too low. {remedy}"
         found.append(Reason(code="lambda-at-edge", level="caution", message=message, remedy=remedy))
     if choice.rule == "ncp" and not is_white(sweep.periodograms, ks_level).any():
-        message = f"No λ leaves a white residual (Kolmogorov–Smirnov test at p = {ks_level:g}); ncp took the whitest."
+        message = (
+            f"No λ leaves a white residual (Kolmogorov–Smirnov test at p = {ks_level:g}); ncp chose the nearest one."
+        )
         remedy = "The misfit is systematic, or the weights are wrong. Look at the residuals, and compare with lcurve."
         found.append(Reason(code="no-white-residual", level="caution", message=message, remedy=remedy))
     if not sweep.converged.all():

@@ -25,18 +25,22 @@ class TrendSettings(Options):
     )
     axis_name: _Name | None = Field(None, description="What to call the axis, such as 'Temperature (°C)'.")
     temperature_unit: Literal["C", "K"] | None = Field(
-        None, description="Take the axis for a temperature in this unit; by default its name tells."
+        None, description="Treat the axis as a temperature in this unit; by default the unit is read from its name."
     )
     group: _Name | None = Field(
         None,
-        description="The entry of the metadata that tells cells apart; by default their folders.",
+        description="The entry of the metadata that identifies the cell; by default the folder.",
     )
     processes: int | None = Field(
         None, ge=1, le=MOST_PROCESSES, description="How many processes there are; by default found from the spectra."
     )
     tau_boundaries: _Boundaries = Field((), description="Fixed ends of the processes' ranges of τ, in s.")
-    frequency_boundaries: _Boundaries = Field((), description="The same as frequencies, in Hz.")
-    names: tuple[_Name, ...] = Field((), max_length=MOST_PROCESSES, description="Of the processes, the fastest first.")
+    frequency_boundaries: _Boundaries = Field(
+        (), description="Fixed ends of the processes' ranges, as frequencies in Hz."
+    )
+    names: tuple[_Name, ...] = Field(
+        (), max_length=MOST_PROCESSES, description="The names of the processes, the fastest first."
+    )
 
     @property
     def boundaries(self) -> list[float]:
@@ -46,7 +50,7 @@ class TrendSettings(Options):
     def _check_together(self) -> None:
         for rivals in (("processes", "tau_boundaries", "frequency_boundaries"), ("along", "values", "values_by_file")):
             if len(given := [name for name in rivals if getattr(self, name)]) > 1:
-                raise InputError(f"{given[0]} and {given[1]} exclude each other.", field=given[1], remedy="Give one.")
+                raise InputError(f"{given[0]} and {given[1]} cannot be combined.", field=given[1], remedy="Give one.")
         ends = self.boundaries
         if len(ends) == 1 or any(high - low < 0.05 for low, high in pairwise(ends)):
             cause, field = "Each range needs two different ends.", "tau" if self.tau_boundaries else "frequency"

@@ -90,7 +90,10 @@ def _polynomial(x: Vector, y: Vector, weights: Vector, degree: int) -> tuple[lis
 
 
 def _warnings(trends: Sequence[ResistanceTrend], odd: NDArray[np.bool_], unplaced: NDArray[np.bool_]) -> Iterator[str]:
-    for marks, words in ((odd, "Odd beside both neighbours"), (unplaced, "Left out, with no value on the axis")):
+    for marks, words in (
+        (odd, "Very different from both neighbours"),
+        (unplaced, "Left out, with no value on the axis"),
+    ):
         if numbers := (np.flatnonzero(marks) + 1).tolist():
             more = f" and {len(numbers) - 20} more" if numbers[20:] else ""
             yield f"{words}: {'spectra' if numbers[1:] else 'spectrum'} {', '.join(map(str, numbers[:20]))}{more}."

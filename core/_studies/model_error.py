@@ -99,7 +99,9 @@ def tau_range(model: Model, delta: float) -> tuple[float, float]:
             return float(model.cumulative(s)) / model.resistance - share
 
         if excess(-_LOG_TAU_LIMIT) > 0 or excess(_LOG_TAU_LIMIT) < 0:
-            raise InputError("This DRT's tails reach past any τ.", field="delta", remedy="Allow a larger delta.")
+            raise InputError(
+                "The tails of this DRT are too wide for any range of τ.", field="delta", remedy="Allow a larger delta."
+            )
         return math.exp(optimize.brentq(excess, -_LOG_TAU_LIMIT, _LOG_TAU_LIMIT, maxiter=500))
 
     return quantile(delta), quantile(1 - delta)

@@ -37,6 +37,6 @@ def _index_of(frame: Any) -> list[tuple[Any, Any]]:
 def _values(name: object, column: object) -> list[object]:
     values = np.asarray(column, dtype=object)
     if values.ndim != 1:
-        cause = f"{quoted(str(name))} is no column of values."
+        cause = f"{quoted(str(name))} is not a column of values."
         raise FormatError(cause, field="source", remedy="Give a DataFrame, or a dict with a list for each column.")
     return [value.item() if isinstance(value, np.number) else value for value in values]

@@ -84,7 +84,9 @@ def _inspect_parts(source: Source) -> bool:
     for member in archive.filelist:
         for position, chunk in enumerate(unpacked(archive, member)):
             if not position and b"<!ENTITY" in chunk and member.filename.endswith(".xml"):
-                raise FormatError("The workbook is damaged: it defines entities, as no workbook does.", remedy=_SAVE_AS)
+                raise FormatError(
+                    "The workbook is damaged: it defines XML entities, which is not allowed.", remedy=_SAVE_AS
+                )
             has_name_errors = has_name_errors or b"<v>#NAME?" in chunk
     return has_name_errors
 

@@ -26,7 +26,7 @@ def check_area(area: float | None, unit: str) -> None:
         raise FormatError(
             f"The impedance is in {PER_AREA} already, so area would multiply it a second time.",
             field="area",
-            remedy="Leave area out. Only if the numbers are really in Ω, set impedance_unit=ohm as well.",
+            remedy="Leave area out. If the numbers are really in Ω, keep it and set impedance_unit=ohm.",
         )
 
 

@@ -45,7 +45,7 @@ def without_slips(labels: list[str], frequency: Vector) -> tuple[list[str], list
             for row in rows.tolist():
                 mended[row] = home
     return mended, [
-        f"The label {quoted(label)} was taken for {quoted(home)}, since its rows complete that sweep."
+        f"The label {quoted(label)} was read as {quoted(home)}, since its rows complete that sweep."
         for label, home in list(dict.fromkeys(slips))[:3]
     ]
 

@@ -33,18 +33,18 @@ def is_negated(table: Table, option: str | None, rows: Rows, hz: Vector, z: Comp
         return negated, None if by_data in (None, negated) else _doubt(name, negated)
     if not by_phase and (is_open or (by_data and may_hide_negative_resistance(hz, z))):
         return False, (
-            f"{name} was read as it stands. The cell may have a negative differential resistance, so the values "
+            f"{name} was read without negating it. The cell may have a negative differential resistance, so the values "
             "cannot confirm the sign. If the column is negated, set imag_sign=negated."
         )
     if by_data or (by_data is None and by_phase):
         witness = "its values show" if by_data else "the phase column shows"
         return True, (
-            f"{name} was read as negated, as {witness}, although no minus sign says so. "
+            f"{name} was read as negated, as {witness}, although its name has no minus sign. "
             "If that is wrong, set imag_sign=physical."
         )
     if by_data is None and np.mean(z.imag[np.argsort(hz)[: (len(z) + 1) // 2]] > 0) > 0.5:
         return False, (
-            f"{name} was read as it stands, which makes the cell inductive at low frequencies. "
+            f"{name} was read without negating it, which makes the cell inductive at low frequencies. "
             "If it is negated, set imag_sign=negated."
         )
     return False, None

@@ -20,7 +20,7 @@ Rows = NDArray[np.intp]
 _SAME = 1e-3
 _NO_STEP = 1e-4
 _REPEATS = "Frequencies repeat, but not as separate sweeps; all were read as one spectrum."
-_THERE_AND_BACK = "The frequency runs there and back; each direction was read as a spectrum."
+_THERE_AND_BACK = "The sweep runs in both directions; each direction was read as a spectrum."
 
 
 def split_sweeps(frequency: Vector) -> tuple[list[Rows], str | None]:

@@ -88,7 +88,7 @@ def describe(layouts: Sequence[Layout]) -> str:
     """The note that says how a table without a header was read."""
     columns = sorted(layouts[0].values(), key=lambda column: column.index)
     roles = [f"{c.name} as {SYMBOLS[c.role]}{f' in {c.unit}' if c.role == 'phase' else ''}" for c in columns]
-    others = f" It holds {len(layouts)} spectra side by side, and all were read so." if len(layouts) > 1 else ""
+    others = f" It holds {len(layouts)} spectra side by side, and all were read this way." if len(layouts) > 1 else ""
     doubt = " The numbers do not confirm this: check it." * any(column.weak for column in columns)
     return f"The table has no header. It was read with {listed(roles)}.{others}{doubt}"
 

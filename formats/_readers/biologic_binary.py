@@ -174,6 +174,6 @@ def _start_time(log: memoryview) -> Metadata:
 
 def _unknown_layout(why: str) -> FormatError:
     return FormatError(
-        f"The column layout of this .mpr file cannot be established: {why}.",
+        f"The columns of this .mpr file cannot be identified: {why}.",
         remedy="Export it from EC-Lab as text (.mpt).",
     )

@@ -36,7 +36,9 @@ def refusal(source: Source) -> FormatError:
             return FormatError("The workbook is protected by a password.", remedy="Save it without one.")
         if has_stream(source, "ThisDocument") and not has_stream(source, "WordDocument"):
             cause = "The file is a Gamry .GData file, which cannot be read."
-            return NoSpectrumError(cause, remedy="Use the .DTA file of the same measurement, which lies beside it.")
+            return NoSpectrumError(
+                cause, remedy="Use the .DTA file of the same measurement, which is in the same folder."
+            )
     for start, kind, remedy in _KINDS:
         if source.data.startswith(start):
             return NoSpectrumError(f"The file is {kind}, which cannot be read.", remedy=remedy)

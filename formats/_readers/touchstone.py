@@ -58,7 +58,7 @@ def _settings(head: str) -> _Settings:
     if parameter in "HG":
         raise FormatError(f"The Touchstone file holds {parameter} parameters, of two ports.", remedy=_ONE_PORT)
     if not stated and re.search(r"^! *Port Impedance", head, re.IGNORECASE | re.MULTILINE):
-        cause = "The Touchstone file has another reference impedance at each frequency."
+        cause = "The Touchstone file has a different reference impedance at each frequency."
         raise FormatError(cause, remedy="Export it renormalized to 50 Ω.")
     if stated and not float(stated[1]):
         raise FormatError("The reference resistance of the Touchstone file is 0.")
@@ -78,7 +78,7 @@ def _rows(source: Source) -> Iterator[Line]:
         if text and text[0] not in "#[":
             cells = [cell for cell in split(text, delimiter_of(text)) if cell.strip()]
             if len(cells) > 3:
-                cause = f"Line {number} has {len(cells)} numbers, so the Touchstone file is of several ports."
+                cause = f"Line {number} has {len(cells)} numbers, so the Touchstone file has several ports."
                 raise FormatError(cause, remedy=_ONE_PORT)
             yield number, "\t".join(cells) + "\n" * line.endswith("\n")
 

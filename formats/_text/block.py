@@ -124,7 +124,7 @@ class Block:
             count, first = len(self._left_out), self._left_out[0]
             yield f"{count} lines, from line {first} on, hold numbers but no point of the spectrum, and were left out."
         if self._numbers.grouped:
-            yield f"The mark in numbers such as {quoted(self._numbers.grouped)} was taken to separate thousands."
+            yield f"The mark in numbers such as {quoted(self._numbers.grouped)} was read as a thousands separator."
 
         if self._conventions.anonymous and (unread := self._unread_columns()):
             yield unread_note(unread)
@@ -286,5 +286,5 @@ def _misfit(number: int, cells: int, names: int) -> FormatError:
     return FormatError(
         f"Line {number} has {cells} cells, but the table has {names} columns, so the cells cannot be assigned.",
         field="columns",
-        remedy="If commas serve both in and between numbers, save the table with semicolons. Else set columns.",
+        remedy="If commas are both decimal marks and separators, save the table with semicolons. Else set columns.",
     )

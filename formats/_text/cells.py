@@ -138,7 +138,7 @@ class Numbers:
 
 def _refuse_ambiguous(cell: str) -> float:
     raise FormatError(
-        f"The mark in {quoted(cell)} may be decimal or may separate thousands, and the other numbers do not tell.",
+        f"The mark in {quoted(cell)} may be decimal or may separate thousands, and no other number shows which.",
         field="decimal_mark",
         remedy="Set decimal_mark to point or comma.",
     )

@@ -239,7 +239,9 @@ class _Collector:
                 left_out.append(str(number))
             check_size(len(parts), points)
         if not parts:
-            raise FormatError("The table names the columns of one spectrum in each row, but no row holds a whole one.")
+            raise FormatError(
+                "The table names the columns of one spectrum in each row, but no row holds a complete spectrum."
+            )
         values = {index: np.concatenate(pieces) for index, pieces in self._values.items()}
         return [
             Table(
@@ -258,7 +260,7 @@ class _Collector:
         """The count of the row's points: none unless it holds a whole spectrum."""
         if len(cells) > len(self._names) and any(cell.strip() for cell in cells[len(self._names) :]):
             cause = f"Line {number} has {len(cells)} cells, but the table has {len(self._names)} columns."
-            raise FormatError(cause, remedy="If commas also serve within cells, save the table with semicolons.")
+            raise FormatError(cause, remedy="If the cells contain commas, save the table with semicolons.")
         if len(cells) <= max(self._shape.places):
             return 0
         quantities = self._shape.quantities(cells)
@@ -277,7 +279,7 @@ class _Collector:
     def _all_notes(self, left_out: Sequence[str]) -> Iterator[str]:
         yield from self._notes
         if left_out:
-            yield f"These lines hold no whole spectrum, and were left out: {listed(left_out)}."
+            yield f"These lines hold no complete spectrum, and were left out: {listed(left_out)}."
         unread = [name for index, name in enumerate(self._shape.names) if index not in self._values]
         unread += [*self._shape.unread, *(self._names[index] for index in self._facts[_MOST_FACTS:])]
         if unread:

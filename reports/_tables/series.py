@@ -97,8 +97,12 @@ def _trends(batch: Batch[Fitted]) -> Iterator[Row]:
     header = ["Spectrum", "File", "Verdict", *(name for name, _ in columns), "Remarks"]
     yield [*header[:2], *(unused_name(key, "file", header) for key in keys), *header[2:]]
     for place, item in enumerate(batch.items()):
-        remarks = [f"{each.name} is at the edge of the window." for each in trends.processes if each.at_edge[place]]
-        remarks += ["Odd beside both neighbours."] * int(trends.odd[place]) + [item["error"]] * bool(item["error"])
+        remarks = [
+            f"{each.name} is at the edge of the measured range." for each in trends.processes if each.at_edge[place]
+        ]
+        remarks += ["Differs strongly from both neighbours."] * int(trends.odd[place]) + [item["error"]] * bool(
+            item["error"]
+        )
         remarks += [
             each["message"] for each in (item.get("verdict") or {}).get("reasons", ()) if each["level"] != "good"
         ]

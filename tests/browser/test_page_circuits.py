@@ -25,7 +25,7 @@ def test_a_result_leads_to_a_circuit_that_can_be_edited_and_copied(page, api):
 
     text.fill("R0-p(R1,X1)")
     button(page, "Fit this circuit").click()
-    expect(page.get_by_role("alert")).to_contain_text("'X' is no element at character 9")
+    expect(page.get_by_role("alert")).to_contain_text("'X' is not an element at character 9")
     page.get_by_label("Common circuits").select_option("R0-p(R1,CPE1)")
     button(page, "Fit this circuit").click()
     assert shown_job(page, api, after=proposed)["verdict"] == "poor"

@@ -175,7 +175,7 @@ HUGE = {
     "an .ism of 16 million points": (lambda: files.zahner()[:9] + b"\xff" * 3 + files.zahner()[12:], "ends before"),
     "an .mpr of 4 billion rows": (
         lambda: files.biologic_binary().replace(struct.pack("<IH", 25, 9), struct.pack("<IH", 2**32 - 1, 9)),
-        "cannot be established",
+        "cannot be identified",
     ),
 }
 

@@ -30,7 +30,7 @@ class _Circuit(Options):
     circuit: str | None = Field(
         None, description="As in R0-p(R1-W1,CPE1), where - is series and p(a,b) parallel; by default one is proposed."
     )
-    start: _Entries = Field((), description="Values to start from, as in R1=10. None is needed.")
+    start: _Entries = Field((), description="Optional values to start from, as in R1=10.")
     fixed: _Entries = Field((), description="Values that are not fitted, as in CPE1_n=0.9.")
     lower: _Entries = Field((), description="Lower bounds, as in R1=5.")
     upper: _Entries = Field((), description="Upper bounds, as in R1=20.")

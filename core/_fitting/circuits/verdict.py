@@ -41,7 +41,7 @@ def reasons(
         yield Reason(
             code="proposed",
             level="good",
-            message="The circuit was chosen by its fit alone, and is no proof of a mechanism.",
+            message="The circuit was chosen only by its fit, which does not prove a mechanism.",
             remedy="Check it against what you know of the cell.",
         )
 
@@ -53,7 +53,7 @@ def _misfit(data: Examination, proposed: bool, drt_misfit: float | None) -> Iter
     level: Level = "poor" if fit.severity(_MARGIN) == "poor" else "caution"
     code, message = (
         "misfit",
-        f"The circuit misses the data {how_far(fit)}, so its values may be off by more than their errors.",
+        f"The circuit differs from the data {how_far(fit)}, so its values may be wrong by more than their errors.",
     )
     remedy = "Read the DRT as well." if proposed else "Try another circuit, or give none to have one proposed."
     if drt_misfit is not None and fit.rms > _WORSE_THAN_DRT * drt_misfit:

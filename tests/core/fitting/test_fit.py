@@ -175,7 +175,7 @@ def test_a_result_is_repeatable_and_survives_json():
 def test_what_the_data_cannot_carry_is_refused():
     with pytest.raises(InputError, match="15 parameters"):
         fit(simulate(CELL, HZ[::10]), FitSettings(processes=4))
-    with pytest.raises(InputError, match="no room"):
+    with pytest.raises(InputError, match="empty range"):
         fit(cell(), FitSettings(tau_min=1e9))
 
 

@@ -34,8 +34,8 @@ def test_the_kramers_kronig_model_grows_with_the_precision_of_the_data():
     [
         (LOOP, "inductive-loop", "signed", True),
         (10 + arc(100, 1e-3, 0.9) - arc(40, 10, 0.9), "inductive-loop", "signed", True),
-        (10 + arc(100, 1e-3, 0.8) * (1 + 0.3 * ELAPSED), "drift", "settle", False),
-        (10 + arc(100, 1e-3, 0.8) * (1 - 0.3 * ELAPSED), "drift", "settle", False),
+        (10 + arc(100, 1e-3, 0.8) * (1 + 0.3 * ELAPSED), "drift", "steady state", False),
+        (10 + arc(100, 1e-3, 0.8) * (1 - 0.3 * ELAPSED), "drift", "steady state", False),
         (TWO_ARCS.conj(), "wrong-sign", "sign", False),
         (TWO_ARCS * np.where(HZ > 2e4, 1.2, 1), "high-frequency-artefact", "f_max=", False),
         (TWO_ARCS * np.where(HZ > 30, 1.15, 1), "inconsistent", "exclude=", False),
@@ -94,7 +94,7 @@ def test_what_does_no_harm_is_told_without_alarm():
         (measured(TWO_ARCS * (1 + 0.003 * np.sin(2 * np.log(HZ))), 1e-4), "small-misfit", "% of |Z|"),
         (measured(TWO_ARCS + 30 / np.sqrt(1j * OMEGA)), "open-tail", "diffusion"),
         (measured(LOOP), "inductive-loop", "negative resistance"),
-        (simulate("LN-B", noise=0.001, rng=0), "noise-floor", "lost in the noise"),
+        (simulate("LN-B", noise=0.001, rng=0), "noise-floor", "no larger than the noise"),
     ]:
         verdict = invert(spectrum).verdict
         assert (verdict.level, verdict.reasons[0].code) == ("good", code)

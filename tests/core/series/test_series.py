@@ -47,7 +47,7 @@ def test_a_step_stays_a_step_and_one_odd_spectrum_stays_odd_and_is_flagged():
     series = invert_series(spectra_of([cell(3, r) for r in slow]))
     assert series.processes[1].resistance == pytest.approx(slow, rel=0.02)
     assert np.flatnonzero(series.odd).tolist() == [2]
-    assert series.warnings == ("Odd beside both neighbours: spectrum 3.",)
+    assert series.warnings == ("Very different from both neighbours: spectrum 3.",)
 
 
 def test_a_bad_spectrum_fails_alone_and_frequencies_may_differ():
@@ -134,7 +134,7 @@ def test_settings_that_cannot_be_met_are_refused(settings, field):
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
-        ({"processes": 2, "tau_boundaries": (1, 2)}, "exclude each other"),
+        ({"processes": 2, "tau_boundaries": (1, 2)}, "cannot be combined"),
         ({"tau_boundaries": (1,)}, "two different ends"),
         ({"names": ("a", "a")}, "the same name"),
     ],

@@ -49,7 +49,7 @@ def test_a_long_table_gives_several_spectra_and_a_missing_value_costs_its_point(
     ("source", "message"),
     [
         (FRAME[:0], "empty"),
-        (FRAME["Freq (Hz)"], "no column"),
+        (FRAME["Freq (Hz)"], "not a column"),
         ({"f": [1, 2], "Z": [1]}, "differ in length"),
         (FRAME.to_numpy(), "For arrays, use Spectrum"),
         ([FRAME], "one or more paths"),

@@ -56,7 +56,7 @@ def test_shuffled_rows_are_one_spectrum(seed, count):
 
 
 def test_doubtful_divisions_are_noted():
-    assert "there and back" in read(np.concatenate([F, F[::-1]]))[0].notes[0]
+    assert "both directions" in read(np.concatenate([F, F[::-1]]))[0].notes[0]
     assert "Frequencies repeat" in read(np.repeat(F, 3))[0].notes[0]
 
 
@@ -83,7 +83,7 @@ def test_a_slip_among_rows_that_are_sorted_by_frequency_is_mended_with_a_note():
     text = "Sample,f,Z',Z''\n" + "".join(f"{a}\n{b}\n" for a, b in pairs)
     spectra = read_spectra(text.replace("\nold", "\nolf", 1).encode())
     assert_spectra(spectra, IMPEDANCE, SECOND)
-    assert "“olf” was taken for “old”" in spectra[0].notes[0]
+    assert "“olf” was read as “old”" in spectra[0].notes[0]
 
 
 def test_a_spectrum_of_one_point_keeps_its_own_label():

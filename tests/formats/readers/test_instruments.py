@@ -131,7 +131,7 @@ def test_mpr_layouts_that_can_be_established(ids, widths):
     ids=["unknown on both sides", "a known id of another width before", "unknown version"],
 )
 def test_mpr_layouts_that_cannot_be_established_are_refused(arguments):
-    with pytest.raises(FormatError, match=r"layout .* cannot be established"):
+    with pytest.raises(FormatError, match=r"columns .* cannot be identified"):
         read_spectra(files.biologic_binary(**arguments))
 
 

@@ -78,5 +78,5 @@ def test_lists_in_cells(text):
 
 
 def test_lists_that_numpy_has_shortened_are_refused():
-    with pytest.raises(FormatError, match="no row holds a whole one"):
+    with pytest.raises(FormatError, match="no row holds a complete spectrum"):
         read(f'f,Z\n"{digits(FREQUENCY, threshold=5)}","{digits(IMPEDANCE, threshold=5)}"\n')

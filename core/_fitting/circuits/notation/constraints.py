@@ -53,7 +53,7 @@ class ConstraintReader:
             if self.parameters[place].unit != self.parameters[leader].unit:
                 raise InputError(f"{name} cannot be tied to {other}, since their units differ.", field="tied")
             if any(place in given for given in (start, fixed, lower, upper)):
-                cause = f"{name} is tied, so it can have no value or bound of its own."
+                cause = f"{name} is tied, so it cannot have its own value or bound."
                 raise InputError(cause, field="tied", remedy=f"Give that for {other}.")
         for place, name in enumerate(self.names):
             low, high = self.parameters[place].limits or (-math.inf, math.inf)

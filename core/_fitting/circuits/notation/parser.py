@@ -120,10 +120,12 @@ class _Reader:
 
     def element(self, symbol: str, label: str | None, end: int) -> Circuit:
         if symbol not in _SYMBOLS:
-            self.fail(f"{symbol[:20]!r} is no element", f"The elements are {', '.join(ELEMENTS)}; a label is a number.")
+            self.fail(
+                f"{symbol[:20]!r} is not an element", f"The elements are {', '.join(ELEMENTS)}; a label is a number."
+            )
         element = Circuit(_SYMBOLS[symbol], label=label or "")
         if label and element.name in self.names:
-            self.fail(f"{element.name} stands a second time", "Give each element its own number.")
+            self.fail(f"{element.name} appears twice", "Give each element its own number.")
         self.names.add(element.name)
         self.place = end
         return element

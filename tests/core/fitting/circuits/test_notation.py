@@ -26,10 +26,10 @@ def test_a_circuit_is_understood(text, understood):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("R0-p(R1,X1)", "'X' is no element at character 9: R0-p(R1,▸X1)"),
+        ("R0-p(R1,X1)", "'X' is not an element at character 9: R0-p(R1,▸X1)"),
         ("R0-p(R1,C1", "')' is missing at character 11"),
         ("R0--C1", "an element is missing at character 4"),
-        ("R1-R1", "R1 stands a second time"),
+        ("R1-R1", "R1 appears twice"),
         ("R0-p(R1)", "a second branch is missing"),
         ("R0-C1)", "')' is not expected"),
         ("R(Q(RW))", "ambiguous"),
