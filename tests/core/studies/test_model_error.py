@@ -103,5 +103,5 @@ def test_what_has_no_answer_is_refused():
         error_bounds(PAPER_SETS["RQ-A"], discretize(quadrature="trapezoid-t"))
     with pytest.raises(InputError, match="delta is 0"):
         tau_range(PAPER_SETS["RQ-A"], 0)
-    with pytest.raises(InputError, match="past any"):
+    with pytest.raises(InputError, match="too wide"):
         tau_range(HavriliakNegami(t0=1, beta=0.05, skew=0.05), 1e-6)
