@@ -1,5 +1,6 @@
 """Exit codes, and errors as one plain line."""
 
+import sys
 from enum import IntEnum
 
 from pydantic import ValidationError
@@ -8,7 +9,7 @@ from drtlab.client._errors import JobFailedError, RefusedError, UnavailableError
 from drtlab.core._base.errors import InputError
 from drtlab.core._base.options import as_input_error
 
-from .flags import flag_hint
+from .flags import flag_hint, with_flag_names
 
 
 class Exit(IntEnum):
@@ -32,7 +33,8 @@ def explain(error: Exception) -> tuple[str, Exit]:
     if isinstance(error, RefusedError) and error.status in (401, 403):
         return str(error), Exit.DENIED
     if isinstance(error, InputError):
-        return f"{error}{flag_hint(error.field)}", Exit.BAD_INPUT
+        message, hint = with_flag_names(error, sys.argv), flag_hint(error.field)
+        return message + ("" if message.startswith("--") else hint), Exit.BAD_INPUT
     if isinstance(error, Unavailable | UnavailableError):
         return str(error), Exit.UNAVAILABLE
     if isinstance(error, JobFailedError):

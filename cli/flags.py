@@ -1,8 +1,9 @@
 """Flags made from the fields of settings, so that a new setting or choice needs no line in any command."""
 
 import inspect
+import re
 import tomllib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
@@ -12,7 +13,7 @@ import typer
 from pydantic.fields import FieldInfo
 
 from drtlab.core._base.errors import InputError
-from drtlab.core._base.options import Options
+from drtlab.core._base.options import Options, is_list, parts_of, split_list
 from drtlab.formats._options import ReadOptions
 
 # The values of the flags that were given, as text, by field. The model checks and converts them, as for the API.
@@ -55,7 +56,7 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     def call(**values: Any) -> None:
         for name, fields in gathered.items():
             given = {field: values.pop(f"field_{field}") for field in fields}
-            values[name] = {field: _value(value, fields[field]) for field, value in given.items() if value is not None}
+            values[name] = {key: _value(key, fields[key], value) for key, value in given.items() if value is not None}
         command(**values)
 
     call.__dict__["__signature__"] = inspect.Signature(list(parameters.values()))
@@ -73,6 +74,19 @@ def flag_hint(field: str | None) -> str:
     return f" (See {_flag(field)}.)" if field and field in ReadOptions.model_fields else ""
 
 
+def with_flag_names(error: InputError, arguments: Sequence[str]) -> str:
+    """The message with its settings called by the flags that the user typed. A plain word counts only in front."""
+    typed = {argument.partition("=")[0] for argument in arguments}
+
+    def flag(word: re.Match[str]) -> str:
+        name = word[0]
+        is_setting = "_" in name or word.string[: word.start()] in ("", "Each value of ", "Each name in ")
+        flags = typed & {_flag(name), _flag(name.removesuffix("s"))}  # tags is --tag
+        return max(flags) if flags and is_setting else name
+
+    return re.sub(r"(?<![-\w'/.])[a-z][a-z0-9_]*", flag, str(error))
+
+
 def merged(file: Path | None, flags: Given) -> Given:
     """The settings in a TOML file, overridden by flags."""
     if file is None:
@@ -84,26 +98,20 @@ def merged(file: Path | None, flags: Given) -> Given:
         raise InputError(cause, remedy='Write one setting a line, in UTF-8, as in: weighting = "modulus"') from None
 
 
-def _value(given: list[str] | str | bool, field: FieldInfo) -> object:
+def _value(name: str, field: FieldInfo, given: list[str] | str | bool) -> object:
     """A switch turns its field's default round."""
-    return split(given) if isinstance(given, list) else not field.default if isinstance(given, bool) else given
+    if isinstance(given, list):
+        return split_list(name, field, given)
+    return not field.default if isinstance(given, bool) else given
 
 
 def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def _parts(annotation: object) -> Iterator[object]:
-    """The annotation, and all that it is made of."""
-    yield annotation
-    if get_origin(annotation) is not Literal:
-        for argument in get_args(annotation):
-            yield from _parts(argument)
-
-
 def _is_flat(field: FieldInfo) -> bool:
     return get_origin(field.annotation) is not dict and not any(
-        isinstance(part, type) and issubclass(part, Options) for part in _parts(field.annotation)
+        isinstance(part, type) and issubclass(part, Options) for part in parts_of(field.annotation)
     )
 
 
@@ -114,19 +122,19 @@ def _annotation(name: str, field: FieldInfo, panel: str) -> object:
         return Annotated[bool | None, typer.Option(_flag(f"no_{name}"), help=text, rich_help_panel=panel)]
     if field.default is False:
         return Annotated[bool | None, typer.Option(_flag(name), help=text, rich_help_panel=panel)]
-    parts = list(_parts(field.annotation))
-    is_list = any(get_origin(part) is tuple for part in parts)
+    parts = list(parts_of(field.annotation))
+    is_many = is_list(field)
     metavar = next((word for kind, word in _METAVARS.items() if kind in parts), "TEXT")
     if choices := [str(choice) for part in parts if get_origin(part) is Literal for choice in get_args(part)]:
-        metavar, text = "NAME", f"{text} {'Any' if is_list else 'One'} of: {', '.join(choices)}."
+        metavar, text = "NAME", f"{text} {'Any' if is_many else 'One'} of: {', '.join(choices)}."
     option = typer.Option(
         _flag(name),
         help=text,
-        metavar=f"{metavar},..." if is_list else metavar,
+        metavar=f"{metavar},..." if is_many else metavar,
         show_default=_default_text(field.default),
         rich_help_panel=panel,
     )
-    return Annotated[list[str] | None if is_list else str | None, option]
+    return Annotated[list[str] | None if is_many else str | None, option]
 
 
 def _default_text(default: object) -> str | bool:

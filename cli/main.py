@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from .commands import accounts, analyze, jobs, operate, serve, storage, study, submit, watch, webhooks
-from .exits import explain
+from .exits import Exit, explain
 from .output.terminal import complain, survive_any_encoding
 
 app = typer.Typer(
@@ -43,7 +43,15 @@ def main() -> None:
         os.environ[variable] = "1"
     survive_any_encoding()
     try:
-        app()
+        sys.exit(app(standalone_mode=False) or 0)
+    except typer.Abort:
+        sys.exit(Exit.FAILED)
+    except typer.TyperException as error:
+        from .usage import usage_message
+
+        if message := usage_message(error):
+            complain(message)
+        sys.exit(Exit.BAD_INPUT)
     except Exception as error:
         message, code = explain(error)
         complain(message)

@@ -9,7 +9,7 @@ import typer
 from pydantic import Field
 
 from drtlab.core._base.errors import InputError
-from drtlab.core._base.options import Options
+from drtlab.core._base.options import Options, Unit
 from drtlab.formats._options import ReadOptions
 from drtlab.jobs.documents import Labels, number_or_text
 from drtlab.jobs.registry import Entry, kinds_that
@@ -107,7 +107,9 @@ class ServerChoice(Options):
     token: str | None = Field(
         None, description="By default DRTLAB_TOKEN, or else for the default URL admin.token in the data folder."
     )
-    retry_seconds: float = Field(15, ge=0, description="How long to keep trying a server that is away or busy.")
+    retry_seconds: Annotated[float, Unit("s")] = Field(
+        15, ge=0, description="How long to keep trying a server that is away or busy."
+    )
 
 
 Server = Annotated[Given, Flags(ServerChoice, "Server")]
@@ -131,9 +133,7 @@ def settings_of(entry: Entry, file: Path | None, given: Given, exporting: Given,
     if "along" in entry.settings.model_fields and "along" in exporting:
         values["along"] = exporting.pop("along")
     if values_file:
-        from .local.bundles import values_by_file
-
-        values["values_by_file"] = values_by_file(values_file)
+        values["values_by_file"] = values_file.read_text(encoding="utf-8-sig", errors="replace")
     return entry.settings.model_validate(values)
 
 

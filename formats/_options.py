@@ -1,12 +1,12 @@
 """What a user can tell the readers where a file does not say it. Loads no numerics."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
 from drtlab.core._base.errors import InputError
-from drtlab.core._base.options import Options
+from drtlab.core._base.options import Options, Unit
 
 from ._quantities import pair_of
 
@@ -26,7 +26,7 @@ class ReadOptions(Options):
         description="What the columns hold: in order, as in 'skip,frequency,real,imag', or by number or name, as in "
         "'frequency=2,modulus=Zmod,phase=5'. Other pairs, such as y_real and y_imag or cp and d, are converted.",
     )
-    area: float | None = Field(
+    area: Annotated[float, Unit("cm²")] | None = Field(
         None, ge=1e-12, le=1e8, description="Electrode area in cm². The impedance is multiplied by it, and is in Ω·cm²."
     )
     frequency_unit: Literal["mHz", "Hz", "kHz", "MHz", "rad/s"] | None = Field(
@@ -43,7 +43,7 @@ class ReadOptions(Options):
     electrode: Literal["we", "ce", "we-ce"] | None = Field(
         None, description="Which impedance of a three-electrode BioLogic file to read: Z, Zce or Zwe-ce."
     )
-    empty_capacitance: float | None = Field(
+    empty_capacitance: Annotated[float, Unit("pF")] | None = Field(
         None,
         ge=1e-9,
         le=1e12,

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field
 
 from drtlab.core._base.errors import InputError
-from drtlab.core._base.options import Options
+from drtlab.core._base.options import Options, Unit
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 VerdictLevel = Literal["good", "caution", "poor"]
@@ -81,7 +81,7 @@ class EditOfJobs(Edit):
 
 class WebhookSettings(Options):
     url: str = Field(description="Where notices are posted, by http or https.")
-    min_seconds: float = Field(
+    min_seconds: Annotated[float, Unit("s")] = Field(
         600, ge=0, le=1e9, description="Tell of jobs that took this long or longer. A poor verdict is always told."
     )
 

@@ -12,7 +12,7 @@ from drtlab.core._series.names import name_of, values_in_names
 from ._batch import Document, metadata, provenance_of, unused_name
 
 # Entries of metadata that a series gains from comparing its members.
-_HOURS, _NUMBER_IN_NAME = "hours since first", "number in name"
+HOURS, NUMBER_IN_NAME = "hours since first", "number in name"
 _NUMBER = re.compile(r"((?:(?<![^\W_])-)?[0-9]+(?:\.[0-9]+)?)")
 
 
@@ -33,7 +33,7 @@ class Joined:
         for place, (job_id, item, own) in enumerate(self._described()):
             facts = own | self._in_names[place] | own
             if (moment := _moment(facts)) is not None and self._start is not None:
-                facts.setdefault(_HOURS, round((moment - self._start) / 3600, 5))
+                facts.setdefault(HOURS, round((moment - self._start) / 3600, 5))
             yield {**item, "index": place, "job": job_id, "index_in_job": item["index"], "metadata": facts}
 
     def _described(self) -> Iterator[tuple[str, Document, dict[str, object]]]:
@@ -43,7 +43,7 @@ class Joined:
             if len(self.jobs) > 1:
                 added.append(("file", job["name"] or job_id))
             if numbers:
-                added.append((_NUMBER_IN_NAME, numbers[place]))
+                added.append((NUMBER_IN_NAME, numbers[place]))
             for item in self.read(job_id, None):
                 facts = dict(metadata(item))
                 for key, value in added:

@@ -1,6 +1,6 @@
 """A series as the data that a plot needs: every DRT on one grid, and each peak followed along them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,16 +9,17 @@ import numpy as np
 from drtlab.core._base.findings import Level, Reason
 from drtlab.core._base.records import Vector, from_document
 from drtlab.core._inversion.result import Result
+from drtlab.core._series.names import usual_axis, varying_entries
 from drtlab.core._series.result import Trends
 from drtlab.core._series.tracks import Track
 
 from ._batch import Batch, Document, circuit_values, peaks, succeeded
-from ._joined import Joined
+from ._joined import HOURS, NUMBER_IN_NAME, Joined
 from ._options import ExportOptions
 from ._points import Fitted
 from ._trends import trends_in
 
-_MOST_OVERLAID = 30
+_MOST_OVERLAID, _MOST_NAMED = 30, 7
 # The longer a series, the coarser its common grid, so that the answer stays at a few megabytes.
 _GAMMA_VALUES, _FEWEST_NODES, _MOST_NODES = 300_000, 120, 400
 _SIGNIFICANT_DIGITS = 5
@@ -80,7 +81,8 @@ class SeriesSpectrum:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Series:
     """Curves are rounded, for plotting. The tracks' `spectra` index `spectra`, and run in the order of `position`.
-    Inversions also have `trends`, with capacitances, ranges and activation energies."""
+    Inversions also have `trends`, with capacitances, ranges and activation energies. `varying` names the entries of the
+    metadata that could be the axis."""
 
     kind: str
     along_is_quantity: bool
@@ -89,13 +91,17 @@ class Series:
     tracks: list[Track]
     along: str | None = None
     trends: Trends | None = None
+    varying: tuple[str, ...] = ()
 
 
-def series_of(joined: Joined, along: str | None) -> Series:
+def series_of(joined: Joined, along: str | None, choose_along: bool) -> Series:
     from ._kinds import KINDS  # loads Matplotlib
     from ._positions import positions_of, tracks_of
 
     kind, items = joined.as_job()["kind"], [_slim(item) for item in joined.items()]
+    varying = varying_entries([item["metadata"] for item in items if succeeded(item)])
+    if choose_along and not along and not any(item.get("series", {}).get("along") for item in items):
+        along = _likely_axis(varying, len(items))
     options, whole = ExportOptions(along=along), KINDS[kind].record
     batch: Batch[Fitted] = Batch({}, lambda: items, options, whole)
     positions = positions_of(batch)
@@ -129,7 +135,16 @@ def series_of(joined: Joined, along: str | None) -> Series:
         tracks=tracks,
         along=positions.key,
         trends=batch.found.get("trends"),
+        varying=tuple(varying),
     )
+
+
+def _likely_axis(varying: Mapping[str, Sequence[Any]], count: int) -> str | None:
+    """Without a usual quantity, a few spectra are best told apart by name, and many by a number."""
+    others = (NUMBER_IN_NAME, HOURS, "file", "label") if count > _MOST_NAMED else ("file", "label")
+    columns = ((key, varying[key]) for key in others if key in varying)
+    telling = (key for key, values in columns if len({repr(each) for each in values} - {"None"}) == len(values))
+    return usual_axis(varying) or next(telling, None)
 
 
 def _slim(item: Document) -> Document:

@@ -1,16 +1,16 @@
 """Query strings, forms and JSON bodies as validated settings."""
 
 import json
-from collections.abc import Collection
 from functools import cache
-from typing import Any, TypeVar, get_origin
+from typing import Any, TypeVar
 
 import orjson
 from flask import request
+from pydantic.fields import FieldInfo
 from werkzeug.datastructures import MultiDict
 
 from drtlab.core._base.errors import InputError
-from drtlab.core._base.options import Options
+from drtlab.core._base.options import Options, is_list, split_list
 from drtlab.jobs.documents import Document
 
 from .problems import LARGEST_SETTINGS_BYTES
@@ -22,17 +22,17 @@ _MOST_CONTAINERS = 50_000
 
 
 @cache
-def _list_fields(model: type[Options]) -> frozenset[str]:
-    return frozenset(name for name, field in model.model_fields.items() if get_origin(field.annotation) is tuple)
+def _list_fields(*models: type[Options]) -> dict[str, FieldInfo]:
+    return {name: field for model in models for name, field in model.model_fields.items() if is_list(field)}
 
 
 def flat_values(given: MultiDict[str, str], *models: type[Options]) -> Document:
     """A list is given by repeating its name or with commas. An empty value counts as not given, as forms send them."""
-    lists: Collection[str] = frozenset().union(*map(_list_fields, models))
+    lists = _list_fields(*models)
     values: Document = {}
     for name, texts in given.lists():
         if name in lists:
-            values[name] = [part.strip() for text in texts for part in text.split(",") if part.strip()]
+            values[name] = split_list(name, lists[name], texts)
         elif len(set(texts)) > 1:
             raise InputError(f"{name[:80]!r} is given twice, with different values.", field=name[:80])
         elif texts[0]:

@@ -1,6 +1,5 @@
 """`drtlab watch`: deliver an instrument's files with nobody there."""
 
-import math
 import os
 from contextlib import closing
 from datetime import datetime
@@ -8,14 +7,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+from pydantic import Field
 
 from drtlab.core._base.errors import InputError
+from drtlab.core._base.options import Options, Unit
 from drtlab.formats._options import ReadOptions
 from drtlab.jobs.registry import KINDS
 
 from .. import shared_flags as shared
 from ..exits import Exit
-from ..flags import AsJson, flag_hint, merged, split, with_flags
+from ..flags import AsJson, Flags, Given, flag_hint, merged, split, with_flags
 from ..output.terminal import Styled, remark, say, say_json
 
 if TYPE_CHECKING:
@@ -24,7 +25,12 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 
 _EXITS = {"failed": Exit.FAILED, "refused": Exit.BAD_INPUT, "delayed": Exit.UNAVAILABLE}
-_DAY = 86_400
+_Seconds = Annotated[float, Unit("s"), Field(le=86_400)]
+
+
+class _Pace(Options):
+    settle: _Seconds = Field(5, ge=0, description="A file is complete once it has not changed for so many seconds.")
+    interval: _Seconds = Field(1, ge=0.01, description="Seconds between two looks.")
 
 
 @commands.command(rich_help_panel=shared.WITH_A_SERVER, no_args_is_help=True)
@@ -33,13 +39,7 @@ def watch(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="It is only read, at any depth.")],
     *,
     once: Annotated[bool, typer.Option("--once", help="Do a single pass, and end.")] = False,
-    settle: Annotated[
-        float,
-        typer.Option(
-            min=0, max=_DAY, metavar="SECONDS", help="A file is complete once it has not changed for so long."
-        ),
-    ] = 5,
-    interval: Annotated[float, typer.Option(min=0.01, max=_DAY, metavar="SECONDS", help="Between two looks.")] = 1,
+    timing: Annotated[Given, Flags(_Pace, "Options")],
     only_new: Annotated[
         bool, typer.Option("--only-new", help="On the first start, pass over the files that are there already.")
     ] = False,
@@ -70,10 +70,11 @@ def watch(
 
     from ..local.folders import OutFolder
 
+    pace = _Pace.model_validate(timing)
     plan = Watch(
         folder=folder,
         patterns=split(patterns),
-        settle_seconds=settle,
+        settle_seconds=pace.settle,
         only_new=only_new,
         kind=kind,
         settings=document_of(KINDS[kind].settings.model_validate(merged(settings_file, given)), "settings"),
@@ -82,8 +83,6 @@ def watch(
         out=out,
         exports=shared.exports_of(out, formats, exporting),
     )
-    if math.isnan(settle + interval):
-        raise InputError("--settle and --interval must be numbers.")
     try:
         os.scandir(folder).close()
     except OSError as error:
@@ -102,7 +101,7 @@ def watch(
         watcher = Watcher(client, plan, state, report)
         if not once:
             remark(f"Watching {folder} for {client.url}. Ctrl-C stops it.")
-            watcher.run_forever(interval)
+            watcher.run_forever(pace.interval)
         watcher.run_once()
     if not events:
         remark("Nothing is new.")

@@ -22,13 +22,13 @@ _MIN_SECONDS = WebhookSettings.model_fields["min_seconds"]
 def set_webhook(
     project: str,
     url: str,
-    min_seconds: Annotated[float, typer.Option(help=_MIN_SECONDS.description)] = _MIN_SECONDS.default,
+    min_seconds: Annotated[str, typer.Option(metavar="X", help=_MIN_SECONDS.description)] = str(_MIN_SECONDS.default),
     data_dir: DataDir = None,
 ) -> None:
     """Set a project's webhook. The last line is the secret that signs its notices, which is shown this once."""
     from drtlab.store import webhooks
 
-    given = WebhookSettings(url=url, min_seconds=min_seconds)
+    given = WebhookSettings.model_validate({"url": url, "min_seconds": min_seconds})
     with transaction(data_dir) as connection:
         made = webhooks.set_webhook(connection, project, given.url, given.min_seconds)
     print(f"{project} has a webhook. Its secret is shown this once:\n{made.secret}")

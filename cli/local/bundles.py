@@ -1,6 +1,5 @@
-"""Many files as the one input of a series, and the table that gives each its value."""
+"""Many files as the one input of a series, and the axis that their names suggest."""
 
-import csv
 import io
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,7 +8,7 @@ from zipfile import ZipFile, ZipInfo
 from drtlab.client._files import as_label
 from drtlab.core._base.errors import InputError
 from drtlab.core._base.options import Options
-from drtlab.core._series.names import values_in_names
+from drtlab.core._series.names import usual_axis, values_in_names, varying_entries
 from drtlab.core._series.settings import TrendSettings
 
 from .folders import Input
@@ -34,27 +33,8 @@ def with_likely_axis(settings: Options, inputs: Sequence[Input]) -> Options:
     """A series that was given no axis takes a usual one from its files' names, or the only number that varies there."""
     if not isinstance(settings, TrendSettings) or settings.along or settings.values or settings.values_by_file:
         return settings
-    values = values_in_names([file.label for file in inputs])
-    keys = [key for key, value in values[0].items() if isinstance(value, float) and key != settings.group]
-    usual = [key for key in keys if key.casefold().startswith(("temp", "soc", "cycle"))] or keys
-    is_clear = len(usual) == 1 and all(usual[0] in each for each in values)
-    return settings.model_copy(update={"along": usual[0]}) if is_clear else settings
-
-
-def values_by_file(table: Path) -> dict[str, float]:
-    """From lines of a file's name and a number, with a tab, a semicolon or a comma between them. A header may lead."""
-    lines = Input(table, table.name).read().decode("utf-8-sig", errors="replace").splitlines()
-    separator = next((mark for mark in "\t;" if any(mark in line for line in lines)), ",")
-    values = {}
-    for number, row in enumerate(csv.reader(lines, delimiter=separator), 1):
-        try:
-            if any(row):
-                file, value = (cell.strip() for cell in row)
-                values[file] = float(value.replace(",", ".").replace("−", "-"))
-        except ValueError:
-            if number > 1 or len(row) != 2:
-                cause = f"Line {number} of {table.name} is not a file's name and a number."
-                raise InputError(cause, remedy="Write lines such as: cell-a.DTA,25") from None
-    if not values:
-        raise InputError(f"{table.name} holds no values.")
-    return values
+    varying = varying_entries(values_in_names([file.label for file in inputs]))
+    varying.pop(settings.group or "", None)
+    numbers = [key for key, values in varying.items() if all(isinstance(value, float) for value in values)]
+    along = usual_axis(varying) or (numbers[0] if len(numbers) == 1 else None)
+    return settings.model_copy(update={"along": along}) if along else settings

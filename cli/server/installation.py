@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from pydantic import ValidationError
 
-from drtlab.core._base.errors import InputError
+from drtlab.core._base.options import as_input_error
 
 from ..exits import Unavailable
 
@@ -31,8 +31,7 @@ def configuration(data_dir: Path | None) -> "Config":
     try:
         config = Config()
     except ValidationError as error:
-        fault = error.errors()[0]
-        raise InputError(f"DRTLAB_{str(fault['loc'][0]).upper()} is {fault['input']!r}. {fault['msg']}.") from None
+        raise as_input_error(error, f"DRTLAB_{str(error.errors()[0]['loc'][0]).upper()}") from None
     return config.model_copy(update={"data_dir": (data_dir or config.data_dir).expanduser().resolve()})
 
 

@@ -6,15 +6,15 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import Field, ValidationError
 
 from .errors import InputError
-from .options import Options, Positive, as_input_error
+from .options import Hertz, Options, as_input_error
 
 Chosen = TypeVar("Chosen", bound=Options)
 ByName = Mapping[str, Any]
 
 
 class SpectrumSettings(Options):
-    f_min: Positive | None = Field(None, description="Leave out points below this frequency, in Hz.")
-    f_max: Positive | None = Field(None, description="Leave out points above this frequency, in Hz.")
+    f_min: Hertz | None = Field(None, description="Leave out points below this frequency, in Hz.")
+    f_max: Hertz | None = Field(None, description="Leave out points above this frequency, in Hz.")
     exclude: tuple[Annotated[int, Field(ge=0, le=10**9)], ...] = Field(
         (), description="Points to leave out, counted from 0 in the spectrum's own order."
     )

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from .._base.errors import InputError
-from .._base.options import Options, Positive
+from .._base.options import Options, Positive, Unit
 from .._base.settings import SpectrumSettings
 from .._inversion.settings import Settings
 
@@ -19,7 +19,7 @@ WIDE_SHAPE_RANGE: dict[FitModel, tuple[float, float]] = {"rq": (0.1, 1.0), "log-
 START_SHAPE: dict[FitModel, float] = {"rq": 0.8, "log-normal": math.log(2)}
 
 _Shape = Annotated[float, Field(ge=0.01, le=10)]
-_Tau = Annotated[float, Field(ge=1e-18, le=1e15)]
+_Tau = Annotated[float, Field(ge=1e-18, le=1e15), Unit("s")]
 
 
 class _Processes(Options):
@@ -47,7 +47,9 @@ class FitSettings(SpectrumSettings, _Processes):
     tau_max: _Tau | None = Field(None, description="Upper bound on each τ, in s.")
     shape_min: _Shape | None = Field(None, description="Lower bound on each shape.")
     shape_max: _Shape | None = Field(None, description="Upper bound on each shape.")
-    resistance_max: Positive | None = Field(None, description="Upper bound on each process's resistance.")
+    resistance_max: Annotated[Positive, Unit("Ω")] | None = Field(
+        None, description="Upper bound on each process's resistance."
+    )
 
     @property
     def count(self) -> int | None:

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field, model_validator
 
 from .._base.errors import InputError
-from .._base.options import MethodName, Options, Order, Positive, Quadrature, RuleName, SolverName
+from .._base.options import MethodName, Options, Order, Positive, Quadrature, RuleName, Seconds, SolverName
 from .._base.registry import RULES
 from .._base.settings import SpectrumSettings
 
@@ -35,8 +35,8 @@ class _Method(Options):
 class Settings(SpectrumSettings, _Method):
     """How to invert a spectrum. Giving a setting that only `tikhonov` has selects that method."""
 
-    tau_min: Positive | None = Field(None, description="Start of the τ grid, in s; by default before the window.")
-    tau_max: Positive | None = Field(None, description="End of the τ grid, in s; by default past the window.")
+    tau_min: Seconds | None = Field(None, description="Start of the τ grid, in s; by default before the window.")
+    tau_max: Seconds | None = Field(None, description="End of the τ grid, in s; by default past the window.")
     grid_size: int | None = Field(None, ge=10, le=5000, description="Nodes of the τ grid; by default from its span.")
     diagnostics: bool = Field(False, description="Add condition numbers, Picard data and periodograms.")
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from .._base.options import Options
+from .._base.options import Options, Unit
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -48,8 +48,8 @@ class _Model(Options):
 
 
 class _Process(_Model):
-    t0: float = Field(ge=1e-18, le=1e15, description="The time constant, in s.")
-    resistance: float = Field(1.0, ge=1e-30, le=1e30, description="The area under γ.")
+    t0: Annotated[float, Unit("s")] = Field(ge=1e-18, le=1e15, description="The time constant, in s.")
+    resistance: Annotated[float, Unit("Ω")] = Field(1.0, ge=1e-30, le=1e30, description="The area under γ.")
 
 
 class RQ(_Process):

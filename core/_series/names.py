@@ -14,6 +14,8 @@ _VALUE = re.compile(
     rf"{_DATE}|(?P<number>(?:(?<![^\W_])-)?[0-9]{{1,15}}(?:\.[0-9]+)?)(?:(?P<unit>{_UNIT})(?!{_LETTERS}))?"
 )
 _BEFORE, _AFTER = re.compile(rf"({_LETTERS}{{1,40}})[-_ =]?$"), re.compile(rf"[-_ ]?({_LETTERS}{{1,40}})")
+_USUAL_AXES = ("temp(?!o)", "soc|state.of.charge", "cycle")
+_MOST_KEYS = 200
 
 
 def name_of(metadata: Mapping[str, Any]) -> str:
@@ -34,6 +36,19 @@ def with_name_values(metadata: Sequence[Mapping[str, Any]]) -> list[dict[str, An
     """The same entries, and the values in the names where those have no entry of that key."""
     added = values_in_names([name_of(facts) for facts in metadata])
     return [{**facts, **values, **facts} for facts, values in zip(metadata, added, strict=True)]
+
+
+def varying_entries(metadata: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
+    """The entries that differ between spectra, each with its value in every spectrum, or None."""
+    keys = list(dict.fromkeys(key for facts in metadata for key in facts))[:_MOST_KEYS]
+    columns = {key: [facts.get(key) for facts in metadata] for key in keys}
+    return {key: values for key, values in columns.items() if len({repr(each) for each in values} - {"None"}) > 1}
+
+
+def usual_axis(varying: Mapping[str, Sequence[Any]]) -> str | None:
+    """The temperature, or else the state of charge, or else the cycle, if it is among these entries as a number."""
+    numbers = [key for key, values in varying.items() if all(isinstance(each, int | float | None) for each in values)]
+    return next((key for usual in _USUAL_AXES for key in numbers if re.match(usual, key, re.IGNORECASE)), None)
 
 
 def _parts(name: str) -> dict[str, float | str]:

@@ -2,17 +2,16 @@
 
 import math
 from itertools import pairwise
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from .._base.errors import InputError
-from .._base.options import Options, Positive
+from .._base.options import Hertz, Options, Seconds
 from .._inversion.settings import Settings
 
 MOST_PROCESSES = 12
 _Name = Annotated[str, Field(min_length=1, max_length=100, pattern=r"^[^\x00-\x1f\x7f]*$")]
-_Boundaries = Annotated[tuple[Positive, ...], Field(max_length=MOST_PROCESSES + 1)]
 
 
 class TrendSettings(Options):
@@ -21,7 +20,8 @@ class TrendSettings(Options):
     along: _Name | None = Field(None, description="The entry of the spectra's metadata that is the series' axis.")
     values: tuple[float, ...] = Field((), description="The axis itself: a number for each spectrum, in their order.")
     values_by_file: dict[Annotated[str, Field(max_length=1000)], float] = Field(
-        default_factory=dict, description="The axis itself: a number for each file's name or path."
+        default_factory=dict,
+        description="The axis itself: a number for each file's name or path, also as the text of a table.",
     )
     axis_name: _Name | None = Field(None, description="What to call the axis, such as 'Temperature (°C)'.")
     temperature_unit: Literal["C", "K"] | None = Field(
@@ -34,13 +34,24 @@ class TrendSettings(Options):
     processes: int | None = Field(
         None, ge=1, le=MOST_PROCESSES, description="How many processes there are; by default found from the spectra."
     )
-    tau_boundaries: _Boundaries = Field((), description="Fixed ends of the processes' ranges of τ, in s.")
-    frequency_boundaries: _Boundaries = Field(
-        (), description="Fixed ends of the processes' ranges, as frequencies in Hz."
+    tau_boundaries: tuple[Seconds, ...] = Field(
+        (), max_length=MOST_PROCESSES + 1, description="Fixed ends of the processes' ranges of τ, in s."
+    )
+    frequency_boundaries: tuple[Hertz, ...] = Field(
+        (), max_length=MOST_PROCESSES + 1, description="Fixed ends of the processes' ranges, as frequencies in Hz."
     )
     names: tuple[_Name, ...] = Field(
         (), max_length=MOST_PROCESSES, description="The names of the processes, the fastest first."
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_table(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or not isinstance(given.get("values_by_file"), str):
+            return given
+        from .value_table import read_value_table
+
+        return given | {"values_by_file": {}} | read_value_table(given["values_by_file"])
 
     @property
     def boundaries(self) -> list[float]:

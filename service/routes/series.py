@@ -24,6 +24,7 @@ routes = Routes()
 class SeriesQuery(Options):
     job: JobIds
     along: Tag | None = Field(None, description=ExportOptions.model_fields["along"].description)
+    choose_along: bool = Field(False, description="Without along, take a likely entry. The answer's along names it.")
 
 
 @routes.add("GET", "/series", {200: Series})
@@ -33,12 +34,12 @@ def get_series(caller: Caller, query: SeriesQuery) -> Response:
     sources = find_sources(app.database, app.config, caller, query.job, "job")
     if are_many(app.database, sources):
         with app.helpers.runner(caller.user_id, large=True) as run:
-            series = run(_series_json, app.database, sources, query.along)
+            series = run(_series_json, app.database, sources, query)
     else:
         with app.small_reports.turn(caller.user_id):
-            series = _series_json(app.database, sources, query.along)
+            series = _series_json(app.database, sources, query)
     return Response(series, mimetype="application/json")
 
 
-def _series_json(database: Database, sources: Sequence[StoredJob], along: str | None) -> bytes:
-    return to_json(series_of(joined_from(database, sources), along))
+def _series_json(database: Database, sources: Sequence[StoredJob], query: SeriesQuery) -> bytes:
+    return to_json(series_of(joined_from(database, sources), query.along, query.choose_along))

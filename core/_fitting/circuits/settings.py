@@ -15,7 +15,16 @@ _CONSTRAINTS = ("start", "fixed", "lower", "upper", "tied", "shared")
 
 
 def _as_entries(given: Any) -> Any:
-    return [f"{name}={value}" for name, value in given.items()] if isinstance(given, Mapping) else given
+    if isinstance(given, Mapping):
+        return [f"{name}={value}" for name, value in given.items()]
+    if not isinstance(given, list):
+        return given
+    # A list that was split at its commas has R1=0,5 in two parts. No name begins with a digit.
+    entries: list[Any] = []
+    for entry in given:
+        is_rest = entries and isinstance(entry, str) and entry[:1].isdigit() and "=" not in entry
+        entries.append(f"{entries.pop()},{entry}" if is_rest else entry)
+    return entries
 
 
 # Text, so that one form serves flags, query strings and the page. Programs may give a mapping instead.
@@ -30,7 +39,7 @@ class _Circuit(Options):
     circuit: str | None = Field(
         None, description="As in R0-p(R1-W1,CPE1), where - is series and p(a,b) parallel; by default one is proposed."
     )
-    start: _Entries = Field((), description="Optional values to start from, as in R1=10.")
+    start: _Entries = Field((), description="Optional values to start from, as in R1=10 or C1=5 µF.")
     fixed: _Entries = Field((), description="Values that are not fitted, as in CPE1_n=0.9.")
     lower: _Entries = Field((), description="Lower bounds, as in R1=5.")
     upper: _Entries = Field((), description="Upper bounds, as in R1=20.")

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from ..._base.errors import InputError
-from ..._base.options import Options
+from ..._base.options import Options, Unit
 from ..._fitting.settings import Bounds, FitModel
 from ..._models.processes import RQ, LogNormal
 
@@ -20,7 +20,9 @@ class FitStudySettings(Options):
     models: tuple[FitModel, ...] = Field(
         ("rq", "log-normal"), min_length=1, max_length=2, description="The models that are fitted."
     )
-    t0: float = Field(0.1, ge=1e-6, le=100, description="The true t0, in s; for the log-normal, ln t0 = μ − σ².")
+    t0: Annotated[float, Unit("s")] = Field(
+        0.1, ge=1e-6, le=100, description="The true t0, in s; for the log-normal, ln t0 = μ − σ²."
+    )
     beta: float = Field(0.7203, ge=0.1, le=1, description="The true RQ's β.")
     sigma: float = Field(math.log(2.3), ge=0.01, le=5, description="The true log-normal's σ.")
     noise: tuple[Annotated[float, Field(ge=0, le=1)], ...] = Field(

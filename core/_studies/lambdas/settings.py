@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, get_args
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from ..._base.errors import InputError
-from ..._base.options import Options, Order, Positive, Quadrature, SolverName, SystemName, as_input_error
+from ..._base.options import Options, Order, Positive, Quadrature, Seconds, SolverName, SystemName, Unit, as_input_error
 from ..._base.registry import RULES, SOLVERS
 from ..._inversion.settings import MOST_NODES, tau_grid
 from ..._models.processes import PAPER_SETS, Mixture, PaperSetName
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 else:
     Contestant = Literal[(*RULES, AUTO)]
 
-Frequency = Annotated[float, Field(ge=1e-15, le=1e18)]
+Frequency = Annotated[float, Field(ge=1e-15, le=1e18), Unit("Hz")]
 Bounded = Annotated[float, Field(ge=-1e60, le=1e60)]
 
 _MOST_POINTS = 10_000
@@ -141,8 +141,8 @@ class StudySettings(Options):
     f_min: Frequency | None = Field(None, description="The lowest frequency, in Hz; by default ω = 0.01 rad/s.")
     f_max: Frequency | None = Field(None, description="The highest frequency, in Hz; by default ω = 1e5 rad/s.")
     points: int | None = Field(None, ge=5, le=_MOST_POINTS, description="Log-spaced frequencies; by default 65.")
-    tau_min: Positive | None = Field(None, description="Start of the τ grid, in s; by default from the frequencies.")
-    tau_max: Positive | None = Field(None, description="End of the τ grid, in s; by default from the frequencies.")
+    tau_min: Seconds | None = Field(None, description="Start of the τ grid, in s; by default from the frequencies.")
+    tau_max: Seconds | None = Field(None, description="End of the τ grid, in s; by default from the frequencies.")
     grid_size: int | None = Field(None, ge=10, le=MOST_NODES, description="Nodes of the τ grid, whatever the system.")
     ks_level: float = Field(0.2, gt=0, lt=1, description="Level p of the Kolmogorov–Smirnov test for whiteness.")
 

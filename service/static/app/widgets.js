@@ -1,16 +1,19 @@
 // The controls and containers that every view is made of.
 
+import { withLabels } from "../forms/labels.js";
 import { Problem } from "./api.js";
 import { fill, h, newId, refill } from "./dom.js";
 
 const TOAST_SECONDS = 10;
 
-export function problemText(error) {
+/** `control` is the one that the error names, if it is in sight. */
+export function problemText(error, control) {
   if (!(error instanceof Problem)) reportError(error);
-  return [h("strong", error.message), error.remedy && ` ${error.remedy}`];
+  const label = control?.labels[0].textContent;
+  return [h("strong", withLabels(error.message, error.field, label)), error.remedy && ` ${withLabels(error.remedy)}`];
 }
 
-export const problemNotice = (error) => h("p.notice.poor", { role: "alert" }, problemText(error));
+export const problemNotice = (error, control) => h("p.notice.poor", { role: "alert" }, problemText(error, control));
 
 export function toast(...content) {
   const element = h(
@@ -49,8 +52,9 @@ export function form(content, submitLabel, action, ...otherButtons) {
     event.preventDefault();
     fill(outcome);
     whileBusy(submit, action, (error) => {
-      fill(outcome, problemNotice(error));
-      pointAt(element, error.field)?.focus();
+      const control = pointAt(element, error.field);
+      fill(outcome, problemNotice(error, control?.closest("fieldset") ? null : control));
+      control?.focus();
     });
   };
   const element = h("form", { onsubmit }, content, h("div.form-end", outcome, h("div.actions", submit, otherButtons)));
@@ -62,7 +66,7 @@ export const fieldName = (field) => field?.replace(/^(settings|read_options)\./,
 
 /** The control of the field `name`, with the folds around it opened. */
 export function unfoldTo(container, name) {
-  const control = name && container.querySelector(`[data-field=${CSS.escape(name)}] :is(input, select)`);
+  const control = name && container.querySelector(`[data-field=${CSS.escape(name)}] :is(input, select, textarea)`);
   for (let fold = control; (fold = fold?.parentElement?.closest("details"));) fold.open = true;
   return control;
 }

@@ -1,5 +1,4 @@
 // A control for each shape of JSON Schema. A field is {element, read}, and `read` gives null if it is left empty.
-// Text that is no number is sent as it stands, since the server's refusal says what is allowed.
 
 import { resolve } from "../app/catalog.js";
 import { fill, h } from "../app/dom.js";
@@ -16,12 +15,8 @@ function choicesOf({ enum: listed, type, minimum, maximum }) {
   return Array.from({ length: maximum - minimum + 1 }, (_, step) => minimum + step);
 }
 
-function parse(text, { type }) {
-  if (type === "string") return text;
-  // 0,5 is a half in much of the world, but 1,000 could be either.
-  const value = Number(text.replace("−", "-").replace(/^(-?0|-?\d+(?!,\d{3}$)),(?=\d)/, "$1."));
-  return Number.isFinite(value) ? value : text;
-}
+// The server reads all else, such as 10 kHz, 0,5 and lists. A plain number is sent as one, so that a default is known.
+const asNumber = (text) => (/^-?\d+(\.\d+)?(e-?\d+)?$/i.test(text) && Number.isFinite(+text) ? +text : text);
 
 const show = (value) => (typeof value === "number" ? String(Number(value.toPrecision(6))) : (value ?? ""));
 
@@ -45,18 +40,14 @@ export function field(name, declared, value = declared.default) {
   if (item && choicesOf(item)) return tickBoxes(about, choicesOf(item), value ?? []);
   if (item && (item.properties || item.oneOf)) return repeated(about, item, value ?? [], schema.minItems ?? 0);
   // What is shown is rounded, so a value that was not touched is given back as it came.
-  const text = item ? (value ?? []).map(show).join(", ") : show(value);
+  const text = item ? (value ?? []).map(show).join(item.type === "number" ? "; " : ", ") : show(value);
   const input = h("input", { type: "text", value: text, autocomplete: "off", spellcheck: "false" });
   return simple(input, () => {
     const typed = input.value.trim();
     if (typed === text) return value ?? null;
     if (!typed) return null;
-    return item
-      ? typed
-          .split(item.type === "string" ? /\s*[,;]\s*/ : /[\s,;]+/)
-          .filter(Boolean)
-          .map((part) => parse(part, item))
-      : parse(typed, schema);
+    if (item) return item.type === "string" ? typed.split(/\s*[,;]\s*/).filter(Boolean) : typed;
+    return schema.type === "string" ? typed : asNumber(typed);
   });
 }
 

@@ -10,6 +10,7 @@ const LABELS = {
   find_loops: "Find inductive loops",
   tau_boundaries: "Boundaries in τ (s)",
   frequency_boundaries: "Boundaries in frequency (Hz)",
+  values_by_file: "Your own values",
   names: "Names of the processes",
   fit_r0: "Series resistance",
   fit_inductance: "Series inductance",
@@ -47,6 +48,18 @@ const LABELS = {
 };
 
 export const labelOf = (name) => LABELS[name] ?? sentence(name);
+
+/** The server names settings as programs do. A name that is also a plain word is replaced only as the subject. */
+export function withLabels(text, field = "", label = "") {
+  const path = (field ?? "").replace(/^(settings|read_options)\./, "").replace(/\.\d+$/, "");
+  const name = path.split(".").at(-1);
+  const quoted = (words) => `“${words.replace(/ \(.*\)$/, "")}”`;
+  const lead = /^(Each value of |Each name in )?([\w.-]+)(?= )/;
+  const isSubject = (word) => word === path || word === name;
+  return text
+    .replace(lead, (all, each = "", word) => (isSubject(word) ? each + quoted(label || labelOf(name)) : all))
+    .replace(/(?<![\w'/.-])[a-z]+(_[a-z0-9]+)+(?![\w'=])/g, (word) => (word in LABELS ? quoted(LABELS[word]) : word));
+}
 
 export const FIRST_SETTINGS = new Set([
   ...["method", "rule", "order", "signed", "diagnostics", "f_min", "f_max", "exclude", "model", "processes"],

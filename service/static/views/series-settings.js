@@ -1,7 +1,7 @@
 // Overruling a series: its axis, its cells and its processes. Each change makes a job, so that it has a record.
 
 import { go, jobAddress } from "../app/addresses.js";
-import { Problem, api } from "../app/api.js";
+import { api } from "../app/api.js";
 import { kindNamed, schemaNamed } from "../app/catalog.js";
 import { h } from "../app/dom.js";
 import { dialog, fold, form, labelled, select } from "../app/widgets.js";
@@ -30,23 +30,6 @@ export function withBoundaries(given, taus) {
   return { ...Object.fromEntries(others), tau_boundaries: taus.map((tau) => Number(tau.toPrecision(3))) };
 }
 
-/** A column of numbers, or lines of a file's name and a number, as a spreadsheet copies them. */
-function pasted(text) {
-  const lines = text.split("\n").map((line) => line.trim());
-  const rows = lines.filter(Boolean).map((line) => /^(?:(.*?)\s*[\t;, ]\s*)??([-−+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)$/i.exec(line) ?? line);
-  if (typeof rows[0] === "string" && rows.length > 1) rows.shift(); // a header
-  const wrong = rows.find((row) => typeof row === "string" || Boolean(row[1]) !== Boolean(rows[0][1]));
-  if (wrong) {
-    const remedy = "Give a number on each line, or a file's name and a number.";
-    throw new Problem({ cause: `The line “${wrong.input ?? wrong}” cannot be read.`, field: "values", remedy });
-  }
-  const valueOf = (row) => Number(row[2].replace(",", ".").replace("−", "-"));
-  if (!rows.length) return null;
-  return rows[0][1]
-    ? { values_by_file: Object.fromEntries(rows.map((row) => [row[1], valueOf(row)])) }
-    : { values: rows.map(valueOf) };
-}
-
 /** `keys` are the entries of the metadata that vary, and `along` is the one that is shown. */
 export function askForSeries(subject, keys, along) {
   const given = inheritedSettings(subject.job);
@@ -68,7 +51,7 @@ export function askForSeries(subject, keys, along) {
     startSeries(subject, {
       ...inversion.read(),
       ...trends.read(),
-      ...(pasted(values.value) ?? (axis.value && { along: axis.value })),
+      ...(values.value.trim() ? { values_by_file: values.value } : axis.value && { along: axis.value }),
       ...(group.value && { group: group.value }),
     });
   const hint = "In place of that: a number for each spectrum in their order, or a file's name and a number, on each line.";
@@ -77,7 +60,7 @@ export function askForSeries(subject, keys, along) {
     h(
       "div.fields",
       labelled("Along", axis, { name: "along" }),
-      labelled("Your own values", values, { name: "values", hint }),
+      labelled("Your own values", values, { name: "values_by_file", hint }),
       labelled("Tell cells apart by", group, { name: "group" }),
     ),
     trends.element,

@@ -18,7 +18,6 @@ import {
   table,
   toast,
 } from "../app/widgets.js";
-import { PALETTE } from "../charts/colors.js";
 import { arrheniusChart, arrheniusLines } from "../plots/arrhenius.js";
 import { axisChooser, tailChooser } from "../plots/drt.js";
 import { SeriesPlots } from "../plots/series.js";
@@ -28,12 +27,8 @@ import { downloadMenu, exportLinks } from "./downloads.js";
 import { badge, sign } from "./job-parts.js";
 import { askForSeries, inheritedSettings, startSeries, withBoundaries } from "./series-settings.js";
 
-// In the address, this stands for the choice of no metadata, since no choice at all is left to `likelyAlong`.
+// In the address, this stands for the choice of no metadata, since no choice at all is left to the server.
 const IN_ORDER = "-";
-const LIKELY = [/^temperature/i, /^(soc|state.of.charge)/i, /^cycle/i];
-// A few spectra are best told apart by name, and many by a number.
-const LIKELY_FOR_FEW = [/^file$/, /^label$/];
-const LIKELY_FOR_MANY = [/^number in name$/, /^hours since first$/];
 const LEVELS = ["good", "caution", "poor", "done", "failed"];
 
 const levelOf = (spectrum) => (spectrum.error ? "failed" : (spectrum.verdict ?? "done"));
@@ -46,26 +41,6 @@ export const seriesSource = (ids, choice) => ({
   path: "/series/export",
   query: () => ({ job: ids, along: alongOf(choice) }),
 });
-
-/** For each entry of the metadata that varies, its values in the spectra that have a result. */
-function varyingMetadata(series) {
-  const usable = series.spectra.filter((each) => !each.error);
-  const keys = new Set(usable.flatMap((each) => Object.keys(each.metadata)));
-  const valuesOf = (key) => usable.map((each) => each.metadata[key]);
-  const varies = (key) => new Set(valuesOf(key).filter((value) => value != null)).size > 1;
-  return new Map([...keys].slice(0, 200).filter(varies).map((key) => [key, valuesOf(key)]));
-}
-
-/** A usual axis of a series. */
-function likelyAlong(varying, amount) {
-  const likely = [...LIKELY, ...(amount > PALETTE.length ? LIKELY_FOR_MANY : []), ...LIKELY_FOR_FEW];
-  const isNumbered = (values) => values.every((value) => value == null || Number.isFinite(value));
-  const isTelling = (values) => !values.includes(undefined) && new Set(values).size === values.length;
-  // Several cells share their values, so a usual quantity need not tell all spectra apart.
-  const suits = (pattern) => (key) =>
-    pattern.test(key) && (isTelling(varying.get(key)) || (LIKELY.includes(pattern) && isNumbered(varying.get(key))));
-  return likely.map((pattern) => [...varying.keys()].find(suits(pattern))).find(Boolean) ?? IN_ORDER;
-}
 
 function spectrumTable(plots, source) {
   const { series, along } = plots;
@@ -197,15 +172,11 @@ function reasonBox(series) {
 }
 
 export async function seriesContent({ ids, job = null, choice, source, signal }) {
-  const load = (along) => api("GET", "/series", { query: { job: ids, along: alongOf({ along }) }, signal });
+  const load = (along) =>
+    api("GET", "/series", { query: { job: ids, along: alongOf({ along }), choose_along: !along }, signal });
   let series = await load(choice.along);
-  const varying = varyingMetadata(series);
-  choice.along ??= series.along;
-  if (!choice.along) {
-    choice.along = likelyAlong(varying, series.spectra.length);
-    // Names leave the order as it is, so only a quantity needs the peaks followed anew.
-    if (varying.get(choice.along)?.every(Number.isFinite)) series = await load(choice.along);
-  }
+  const { varying } = series;
+  choice.along ??= series.along ?? IN_ORDER;
   const body = h("div.stack");
   let [isRelative, isLog] = [false, false];
   const canRun = !session.me.project && Boolean(series.trends);
@@ -218,7 +189,7 @@ export async function seriesContent({ ids, job = null, choice, source, signal })
     const plots = new SeriesPlots(series, alongOf(choice), isRelative);
     refill(body, notices(plots), plotCards(plots, source, isLog, canRun && applyBoundaries), spectrumTable(plots, source));
   };
-  const options = [[IN_ORDER, "their order"], ...[...varying.keys()].map((key) => [key, key])];
+  const options = [[IN_ORDER, "their order"], ...varying.map((key) => [key, key])];
   const chooser = select(options, choice.along, async (along) => {
     body.ariaBusy = "true";
     const answer = await load(along).catch((error) => void (signal.aborted || toast(problemText(error))));
@@ -262,7 +233,7 @@ export async function seriesContent({ ids, job = null, choice, source, signal })
     axisChooser(draw),
     canRun &&
       button(job ? "Axis and processes…" : "Run again…", () =>
-        askForSeries({ ids, job }, [...varying.keys()], alongOf(choice)),
+        askForSeries({ ids, job }, varying, alongOf(choice)),
       ),
   );
   return [h("div.actions.apart", tally(series), controls), reasonBox(series), body];

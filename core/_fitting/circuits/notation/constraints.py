@@ -70,7 +70,7 @@ class ConstraintReader:
         for entry in entries:
             name, equals, text = entry.partition("=")
             if not equals:
-                remedy = f"Write it as in {'CPE2_n=CPE1_n' if setting == 'tied' else 'R1=10'}, with no spaces."
+                remedy = f"Write it as in {'CPE2_n=CPE1_n' if setting == 'tied' else 'R1=10'}."
                 raise InputError(f"{entry!r} in {setting} has no '='.", field=setting, remedy=remedy)
             place = self._place(name, setting)
             if place in seen:
@@ -90,7 +90,10 @@ class ConstraintReader:
         try:
             value = float(text)
         except ValueError:
-            value = math.nan
+            from ...._base.numbers import read_number
+
+            unit = parameter.unit.format(R="Ω", C="F", L="H")
+            value = read_number(text, unit, setting, name=f"{self.names[place]} in {setting}")
         if setting == "lower" and value == 0:
             value = low
         if not low <= value <= high:
