@@ -4,6 +4,8 @@ COPY . .
 RUN python -m venv /opt/drtlab && /opt/drtlab/bin/pip install --no-cache-dir -c constraints.txt .
 
 FROM python:3.11-slim
+# A small font for names in Chinese, Japanese and Korean in figures.
+RUN apt-get update && apt-get install -y --no-install-recommends fonts-wqy-microhei && rm -rf /var/lib/apt/lists/*
 RUN useradd --create-home --uid 10001 drtlab && install -d -o drtlab -m 700 /data
 COPY --from=build /opt/drtlab /opt/drtlab
 ENV PATH=/opt/drtlab/bin:$PATH

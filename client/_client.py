@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from email.message import EmailMessage
-from typing import Any, Self, TypeVar, overload
+from typing import Any, Self, TypeVar, Unpack, overload
 
 import httpx
 
@@ -15,7 +15,7 @@ from drtlab.core._base.errors import InputError
 from drtlab.core._base.records import from_document
 from drtlab.jobs.documents import Document, Status, VerdictLevel
 from drtlab.reports._names import safe_name
-from drtlab.reports._options import Axis, FigureName, Format, Notation, TableName
+from drtlab.reports._options import Axis, FigureName, Format, Notation, TableName, View
 
 from ._address import server_url, token_for
 from ._bodies import (
@@ -241,11 +241,13 @@ class Client:
         along: str | None = None,
         tail: bool = False,
         notation: Notation | None = None,
+        **view: Unpack[View],
     ) -> Export:
         """Wait for the job, and fetch its results as a table, a figure or an archive."""
-        query = {"format": format, "table": table, "figure": figure, "index": index, "axis": axis, "along": along}
-        query |= {"notation": notation}
-        query |= {"tail": "true"} if tail else {}
+        query: Document = {"format": format, "table": table, "figure": figure, "index": index, "axis": axis}
+        query |= {"along": along, "notation": notation}
+        # Only what is set, since a server of the first release knows none of these.
+        query |= {name: value for name, value in {"tail": tail, **view}.items() if value}
         answer = self._connection.send("GET", f"{_path(self.wait(job))}/export", query, answer_seconds=_EXPORT_SECONDS)
         return Export(file_name=_file_name(answer, format), content=answer.content)
 

@@ -17,6 +17,7 @@ from drtlab.core._base.records import to_json
 from ._batch import Batch, Document
 from ._figures.panels import Figures
 from ._figures.style import ImageFormat, render, styled
+from ._figures.view import viewed
 from ._kinds import KINDS, OTHER_KIND, Kind
 from ._names import safe_name
 from ._options import ExportOptions, Format
@@ -89,15 +90,7 @@ def export_job(
     """
     kind = KINDS.get(job["kind"], OTHER_KIND)
     progress = _Progress(on_progress)
-    batch = Batch(
-        job,
-        lambda: (item for item in progress.counting(items()) if options.index in (None, item["index"])),
-        options,
-        kind.record,
-    )
-    if options.index is not None and not batch.survey.count:
-        cause = f"The job has no result with index {options.index}."
-        raise InputError(cause, field="index", remedy="Results are counted from 0.")
+    batch = chosen_batch(kind, job, lambda: progress.counting(items()), options)
     progress.expect(batch.survey.count, _passes(kind, batch))
     content = SpooledTemporaryFile(_BYTES_KEPT_IN_MEMORY)  # noqa: SIM115
     try:
@@ -110,6 +103,20 @@ def export_job(
     item = None if options.index is None else str(options.index + 1)
     file_name = f"{'-'.join(filter(None, (stem, item, part)))}.{options.format}"
     return Export(content=content, media_type=MEDIA_TYPES[options.format], file_name=file_name)
+
+
+def chosen_batch(
+    kind: Kind[Any], job: Document, items: Callable[[], Iterable[Document]], options: ExportOptions
+) -> Batch[Any]:
+    """The items that `options` names, or else all."""
+    wanted = set(options.items) if options.index is None else {options.index}
+    batch = Batch(
+        job, lambda: (item for item in items() if not wanted or item["index"] in wanted), options, kind.record
+    )
+    if wanted and batch.survey.count < len(wanted):
+        cause = f"The job has no result with index {min(wanted - {item['index'] for item in batch.items()})}."
+        raise InputError(cause, field="items" if options.items else "index", remedy="Results are counted from 0.")
+    return batch
 
 
 def _write(kind: Kind[Any], batch: Batch[Any], input_file: Callable[[], bytes] | None, file: IO[bytes]) -> str:
@@ -168,7 +175,7 @@ def offered_figures(kind: Kind[Any], batch: Batch[Any]) -> Figures:
         error = batch.survey.first_error or batch.job.get("error")
         cause = f"There is no result to draw: {error}" if error else "There is no result to draw."
         raise InputError(cause, field="format", remedy=remedy)
-    return kind.figures(batch)
+    return {name: viewed(make, batch.options) for name, make in kind.figures(batch).items()}
 
 
 def chosen_figure(figures: Figures, name: str | None) -> Callable[[], Figure]:

@@ -14,6 +14,7 @@ from drtlab.core._base.spectrum import Spectrum
 from drtlab.core._series.result import SeriesResult
 
 from ._batch import Batch, Document
+from ._export import chosen_batch
 from ._kinds import KINDS, Kind, Reportable
 from ._options import ExportOptions
 
@@ -54,7 +55,7 @@ def as_job(results: Results, verb: str) -> tuple[Document, Callable[[], Iterator
 def as_batch(results: Results, verb: str, options: ExportOptions) -> tuple[Kind[Any], Batch[Any]]:
     job, items = as_job(results, verb)
     kind = KINDS[job["kind"]]
-    return kind, Batch(job, items, options, kind.record)
+    return kind, chosen_batch(kind, job, items, options)
 
 
 def _kind_of(records: list[Reportable | None], verb: str) -> str:

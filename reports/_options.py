@@ -1,6 +1,7 @@
 """What to export. Loads no numerics."""
 
-from typing import Literal
+from collections.abc import Sequence
+from typing import Annotated, Literal, TypedDict
 
 from pydantic import Field
 
@@ -45,11 +46,38 @@ FigureName = Literal[
     "ranking",
     "diagram",
     "arrhenius",
+    "resistances",
+    "positions",
+    "capacitances",
+    "tail",
+    "totals",
+    "parameters",
+    "criterion",
+    "l-curve",
+    "whiteness",
+    "left-vectors",
+    "right-vectors",
 ]
+ScaleName = Literal["linear", "log"]
 
 # The tables and figures that need several spectra.
-OF_MANY = ("trends", "arrhenius", "matrix", "overlay", "map")
+OF_MANY: tuple[str, ...] = ("trends", "arrhenius", "matrix", "overlay", "map")
+OF_MANY += ("resistances", "positions", "capacitances", "tail", "totals")
 _FORMATS_WITH = {"table": ("csv", "xlsx"), "figure": ("png", "svg", "pdf", "zip"), "notation": ("txt",)}
+_Ends = Annotated[tuple[Annotated[float, Field(ge=-1e30, le=1e30)], ...], Field(max_length=48)]
+_Names = Annotated[tuple[Annotated[str, Field(max_length=300)], ...], Field(max_length=100)]
+
+
+class View(TypedDict, total=False):
+    """The options that say which part of a figure is shown, as keyword arguments."""
+
+    scale: ScaleName | None
+    relative: bool
+    x_range: Sequence[float]
+    y_range: Sequence[float]
+    hide: Sequence[str]
+    parameters: Sequence[str]
+    items: Sequence[int]
 
 
 class ExportOptions(Options):
@@ -70,8 +98,24 @@ class ExportOptions(Options):
         max_length=100,
         description="Plot a series against this entry of the spectra's metadata, such as temperature.",
     )
+    scale: ScaleName | None = Field(None, description="The scale of γ: by default linear, and for a map automatic.")
+    relative: bool = Field(False, description="Divide each γ of an overlay or a map by its polarization resistance.")
+    x_range: _Ends = Field(
+        (), description="The two ends of the x axis, in its unit without a prefix. Further pairs go to further panels."
+    )
+    y_range: _Ends = Field((), description="The same for the y axis.")
+    hide: _Names = Field((), description="Curves to leave out, such as 'Fit', 'Process 2' or 'Spectrum 3'.")
+    parameters: _Names = Field((), description="For the figure parameters: those of a circuit to plot, of one unit.")
+    items: tuple[Annotated[int, Field(ge=0, le=10**9)], ...] = Field(
+        (), max_length=5000, description="Export only these items of the job, counted from 0."
+    )
 
     def _check_together(self) -> None:
+        for name, ends in (("x_range", self.x_range), ("y_range", self.y_range)):
+            if len(ends) % 2 or any(low >= high for low, high in zip(ends[::2], ends[1::2], strict=False)):
+                raise InputError(f"{name} must be a lower and an upper end, for each panel.", field=name)
+        if self.items and self.index is not None:
+            raise InputError("index and items exclude each other.", field="items", remedy="Give one.")
         for name, formats in _FORMATS_WITH.items():
             if getattr(self, name) is not None and self.format not in formats:
                 cause = f"{name} has no effect with format={self.format}."

@@ -1,6 +1,7 @@
 """Results as a figure that the caller can go on drawing in."""
 
 from collections.abc import Sequence
+from typing import Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,7 +13,7 @@ from ._export import chosen_figure, offered_figures
 from ._figures.panels import Drawing
 from ._figures.style import SCREEN_DOTS_PER_INCH, new_figure, styled
 from ._given import Results, as_batch, export_options
-from ._options import Axis, FigureName
+from ._options import Axis, FigureName, View
 
 
 def plot(
@@ -23,6 +24,7 @@ def plot(
     axis: Axis = "tau",
     along: str | None = None,
     tail: bool = False,
+    **view: Unpack[View],
 ) -> Figure:
     """Draw results with Matplotlib. The figure appears in a notebook, and with `plt.show()`.
 
@@ -35,7 +37,7 @@ def plot(
         or the ranking of a λ study.
     ax
         Your own axes to draw in, with your own style. "bode" needs two. An overview cannot be drawn in them.
-    axis, along, tail
+    axis, along, tail, **view
         As for `save`.
 
     Returns
@@ -51,7 +53,7 @@ def plot(
     >>> drtlab.plot(result, "nyquist", ax=left) is drtlab.plot(result, "drt", ax=right) is figure
     True
     """
-    options = export_options(format="png", figure=figure, axis=axis, along=along, tail=tail)
+    options = export_options(format="png", figure=figure, axis=axis, along=along, tail=tail, **view)
     kind, batch = as_batch(results, "plot", options)
     figures = offered_figures(kind, batch)
     if ax is None:

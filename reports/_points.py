@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from drtlab.core._base.records import Vector
 from drtlab.core._fitting.circuits.result import CircuitResult
 from drtlab.core._fitting.result import FitResult
 from drtlab.core._inversion.result import Result
 
 Fitted = Result | FitResult | CircuitResult
+Fade = tuple[float, float] | None
 
 
 def point_roles(result: Fitted) -> NDArray[np.str_]:
@@ -33,11 +35,16 @@ def fit_line(result: Fitted) -> NDArray[np.intp]:
     return order[used[0] : used[-1] + 1]
 
 
-def as_plotted(result: Fitted, tail: bool) -> Fitted:
+def hidden_part(tau: Vector, tail: Vector, fade: Fade) -> Vector:
+    """Of a tail's γ: all, or a share that rises from nothing to all over the range `fade`."""
+    return tail if fade is None else tail * np.sin(np.interp(np.log(tau), np.log(fade), (0, np.pi / 2))) ** 2
+
+
+def as_plotted(result: Fitted, tail: bool, fade: Fade = None) -> Fitted:
     """Unless the `tail` is wanted, γ and its band are those of the peaks alone."""
     if tail or not isinstance(result, Result) or result.tail is None:
         return result
-    gamma = result.gamma - result.tail.gamma
+    gamma = result.gamma - hidden_part(result.tau, result.tail.gamma, fade)
     share = np.divide(gamma, result.gamma, out=np.zeros(len(gamma)), where=result.gamma != 0).clip(0, 1)
     return replace(result, gamma=gamma, gamma_low=share * result.gamma_low, gamma_high=share * result.gamma_high)
 

@@ -3,13 +3,13 @@
 import os
 import shutil
 from pathlib import Path
-from typing import get_args
+from typing import Unpack, get_args
 
 from drtlab.core._base.errors import InputError
 
 from ._export import export_job
 from ._given import Results, as_job, export_options
-from ._options import Axis, FigureName, Format, TableName
+from ._options import Axis, FigureName, Format, TableName, View
 
 
 def save(
@@ -21,6 +21,7 @@ def save(
     axis: Axis = "tau",
     along: str | None = None,
     tail: bool = False,
+    **view: Unpack[View],
 ) -> None:
     """Write results to a file, as a table, a figure or an archive.
 
@@ -38,6 +39,10 @@ def save(
         The entry of the spectra's metadata against which a series is plotted.
     tail
         Plot γ with its diffusion or blocking tail.
+    **view
+        What a figure shows. `scale` is "linear" or "log" for γ, and `relative` divides each γ of a series by its
+        polarization resistance. `x_range` and `y_range` are the ends of the axes, in their units without a prefix.
+        `hide` names curves to leave out, `parameters` those of a circuit to plot, and `items` the results to take.
 
     Examples
     --------
@@ -50,7 +55,7 @@ def save(
     if suffix not in get_args(Format):
         remedy = f"End it in one of: .{', .'.join(get_args(Format))}."
         raise InputError(f"The name {target.name!r} does not show the format.", field="path", remedy=remedy)
-    options = export_options(format=suffix, table=table, figure=figure, axis=axis, along=along, tail=tail)
+    options = export_options(format=suffix, table=table, figure=figure, axis=axis, along=along, tail=tail, **view)
     # The file is opened last, so that an error leaves an earlier one as it was.
     with export_job(*as_job(results, "save"), options, None).content as content, target.open("wb") as file:
         shutil.copyfileobj(content, file)

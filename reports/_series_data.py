@@ -16,8 +16,8 @@ from drtlab.core._series.tracks import Track
 from ._batch import Batch, Document, circuit_values, peaks, succeeded
 from ._joined import HOURS, NUMBER_IN_NAME, Joined
 from ._options import ExportOptions
-from ._points import Fitted
-from ._trends import trends_in
+from ._points import Fitted, hidden_part
+from ._trends import tail_fades, trends_in
 
 _MOST_OVERLAID, _MOST_NAMED = 30, 7
 # The longer a series, the coarser its common grid, so that the answer stays at a few megabytes.
@@ -53,7 +53,7 @@ class SeriesSpectrum:
 
     `metadata` joins the file's and the caller's. `position` is its entry `along` if that is a quantity, and else the
     spectrum's number. `gamma` is on the series' `tau`, and null past the spectrum's own grid, and `gamma_tail` is
-    the tail's share of it. At most 30 spectra,
+    the part of it that plots leave out as the tail. At most 30 spectra,
     evenly spread, have `impedance`. `reasons` are
     all that are not good, and `reason` is the gravest.
     """
@@ -105,8 +105,10 @@ def series_of(joined: Joined, along: str | None, choose_along: bool) -> Series:
     options, whole = ExportOptions(along=along), KINDS[kind].record
     batch: Batch[Fitted] = Batch({}, lambda: items, options, whole)
     positions = positions_of(batch)
+    fades = {}
     if issubclass(whole, Result) and positions.usable.any():
         batch.found["trends"] = trends_in(Batch({}, joined.items, options, whole))
+        fades = tail_fades(batch)
     overlaid = set(positions.spread(_MOST_OVERLAID).tolist())
     tau = _common_grid([item["tau"] for item in items if succeeded(item)])
     spectra = []
@@ -121,7 +123,7 @@ def series_of(joined: Joined, along: str | None, choose_along: bool) -> Series:
             numbers["parameters"] = item["parameters"] or None
             if "gamma_tail" in item:
                 tail = np.interp(np.log(tau), np.log(item["tau"]), item["gamma_tail"], 0, 0)
-                numbers["gamma_tail"] = _rounded(tail)
+                numbers["gamma_tail"] = _rounded(hidden_part(tau, tail, fades.get(item["index"])))
         if item["index"] in overlaid:
             numbers["impedance"] = _impedance(*joined.read(item["job"], item["index_in_job"]))
         about = {"job": item["job"], "index": item["index_in_job"], "error": item["error"], "position": position}
@@ -167,6 +169,7 @@ def _slim(item: Document) -> Document:
     if succeeded(item):
         slim |= {name: np.array(item[name], dtype=float) for name in ("tau", "gamma")}
         if item.get("tail"):
+            slim["tail"] = {"tau_min": item["tail"]["tau_min"]}
             slim["gamma_tail"] = np.array(item["tail"]["gamma"], dtype=float)
         verdict = item.get("verdict") or {}
         reasons = [from_document(Reason, each) for each in verdict.get("reasons", ()) if each["level"] != "good"]

@@ -16,6 +16,7 @@ from drtlab.core._series.tracks import Track
 from drtlab.core._series.trends import trends_of
 
 from ._batch import Batch, metadata, peaks, succeeded
+from ._points import Fade
 
 
 def trends_in(batch: Batch[object]) -> Trends:
@@ -46,6 +47,20 @@ def _trends(batch: Batch[object]) -> Trends:
             for point, position in zip(stored, axis.positions, strict=True)
         ]
     return trends_of(points, terms)
+
+
+def tail_fades(batch: Batch[object]) -> dict[int, Fade]:
+    """By place: the range of τ over which plots of the series fade the tail out. Empty if they leave out all of it.
+
+    One spectrum alone may take a small process for the start of its tail. If any did, all show the whole of γ up to
+    their slowest process, as the trends count it.
+    """
+    starts = {place: item["tail"]["tau_min"] for place, item in enumerate(batch.items()) if item.get("tail")}
+    fades = {}
+    for process in trends_in(batch).processes if starts else ():
+        ranges = {place: (float(process.tau[place]), float(process.tau_max[place])) for place in starts}
+        fades |= {place: ends for place, ends in ranges.items() if ends[0] < ends[1]}
+    return dict(fades) if any(starts[place] < tau for place, (tau, _) in fades.items()) else {}
 
 
 def as_tracks(batch: Batch[object], order: Sequence[int]) -> list[Track]:

@@ -31,6 +31,14 @@ def scale_for(values: ArrayLike, unit: str) -> Scale:
     return Scale(10.0**power, _PREFIXES[power] + unit)
 
 
+def scale_for_any(values: ArrayLike, units: Sequence[str]) -> Scale:
+    """For values that each have one of these units."""
+    scales = [scale_for(values, unit) for unit in units]
+    if len({scale.factor for scale in scales}) > 1:
+        return Scale(1, " or ".join(units))
+    return Scale(scales[0].factor, " or ".join(scale.unit for scale in scales))
+
+
 def quantity(value: float, unit: str) -> str:
     """Three digits with a prefix, as in 12.3 mΩ."""
     scale = scale_for(value, unit)

@@ -11,7 +11,7 @@ from drtlab.core._series.result import Trends
 from drtlab.core._series.trends import BOLTZMANN, kelvin
 
 from .._units import scale_for
-from .panels import PANEL_HEIGHT, log_axis
+from .panels import PANEL_HEIGHT, curve, label_axis, log_axis
 from .style import DASHES, MARKERS, PALETTE, SINGLE_COLUMN, literal, new_figure
 
 _MOST_LINES = 16
@@ -35,34 +35,22 @@ def draw_arrhenius(panel: Axes, trends: Trends, unit: str, legend: Callable[...,
     for style, trend, line in lines:
         colour, marker = PALETTE[style % len(PALETTE)], MARKERS[style % len(MARKERS)]
         own = np.array([group == line.group for group in trends.groups]) & np.isfinite(trend.resistance + temperature)
-        x, y, hollow = 1000 / temperature, np.abs(trend.resistance), trends.odd | getattr(trend, "at_edge", False)
-        panel.errorbar(
-            x[own],
-            y[own] / scale.factor,
-            np.minimum(trend.resistance_error, 0.9 * y)[own] / scale.factor,
-            linestyle="none",
-            marker=marker,
-            color=colour,
-            linewidth=0.6,
-        )
-        panel.plot(
-            x[own & hollow], y[own & hollow] / scale.factor, marker, color=colour, markerfacecolor="white", zorder=3
-        )
-        ends = np.array([x[own].min(), x[own].max()])
-        name = literal(", ".join(filter(None, (trend.name, line.group))), 30)
-        label = f"{name}: {line.activation_energy:.3f} ± {line.activation_energy_error:.3f} eV"
-        fitted = line.prefactor * np.exp(line.activation_energy * ends / (1000 * BOLTZMANN))
+        x, y = 1000 / temperature, np.abs(trend.resistance) / scale.factor
+        hollow = trends.odd | getattr(trend, "at_edge", False)
+        error, ends = np.minimum(trend.resistance_error / scale.factor, 0.9 * y), np.array([x[own].min(), x[own].max()])
+        name = ", ".join(filter(None, (trend.name, line.group)))
+        label = f"{literal(name, 30)}: {line.activation_energy:.3f} ± {line.activation_energy_error:.3f} eV"
+        label += ", not straight" * (not line.straight)
+        fitted = line.prefactor * np.exp(line.activation_energy * ends / (1000 * BOLTZMANN)) / scale.factor
         dashes = DASHES[cells.index(line.group) % len(DASHES)]
-        panel.plot(
-            ends,
-            fitted / scale.factor,
-            color=colour,
-            linewidth=0.8,
-            linestyle=dashes,
-            label=label + ", not straight" * (not line.straight),
-        )
-    log_axis(panel, "y", f"Resistance ({literal(scale.unit, 24)})")
+        with curve(panel, name):
+            panel.errorbar(x[own], y[own], error[own], linestyle="none", marker=marker, color=colour, linewidth=0.6)
+            panel.plot(x[own & hollow], y[own & hollow], marker, color=colour, markerfacecolor="white", zorder=3)
+            panel.plot(ends, fitted, color=colour, linewidth=0.8, linestyle=dashes, label=label)
+    log_axis(panel, "y", "")
+    label_axis(panel.yaxis, "Resistance", scale)
     panel.set_xlabel("1000/T (1/K)")
+    panel.locator_params("x", nbins=6, steps=[1, 2, 5, 10])
     if lines:
         legend(title=None if lines == every else f"{len(lines)} of {len(every)}")
     else:

@@ -14,9 +14,10 @@ from .._positions import positions_of
 from .._units import quantity, scale_for, with_error
 from .diagram import diagram, draw_diagram
 from .drt_panel import draw_drt
-from .panels import Figures, split, with_unit
+from .panels import Figures, alone, split, with_unit
 from .spectra import draw_facts, draw_fit_below, spectrum_figures
 from .style import BLUE, DOUBLE_COLUMN, literal, new_figure
+from .trend_panels import TrendPanels
 
 _MOST_LISTED, _MOST_TRENDS, _TRENDS_IN_A_ROW, _MOST_MARKED_POINTS = 22, 48, 4, 60
 _DIAGRAM_HEIGHT = 1.3
@@ -26,6 +27,7 @@ def circuit_figures(batch: Batch[CircuitResult]) -> Figures:
     figures = spectrum_figures(batch) | {"diagram": diagram(parse(batch.first.circuit))}
     if batch.is_single:
         return figures | {"overview": partial(_overview, batch)}
+    figures["parameters"] = alone(TrendPanels(batch, positions_of(batch)).draw_parameters)
     return figures | dict.fromkeys(("overview", "trends"), partial(_trends, batch))
 
 
@@ -34,7 +36,7 @@ def _overview(batch: Batch[CircuitResult]) -> Figure:
     head, top, bottom = split(figure, _DIAGRAM_HEIGHT, 2.5, 4.1)
     draw_diagram(head.subplots(), parse(result.circuit), DOUBLE_COLUMN - 0.2, _DIAGRAM_HEIGHT - 0.1)
     drt, facts = top.subplots(ncols=2, width_ratios=(1.8, 1))
-    draw_drt(drt, result, batch.options.axis, batch.options.tail)
+    draw_drt(drt, result, batch.options)
     rows = [("Verdict", result.verdict.level if result.verdict else ""), ("Misfit", quantity(100 * result.misfit, "%"))]
     for each in result.parameters[:_MOST_LISTED]:
         rows.append((each.name + "*" * bool(each.warning), with_error(each.value, each.error, literal(each.unit, 24))))
@@ -61,7 +63,8 @@ def _trends(batch: Batch[CircuitResult]) -> Figure:
         scale, is_sparse = scale_for(0 if is_wide else values, unit), len(x) <= _MOST_MARKED_POINTS
         y, spread = values / scale.factor, errors / scale.factor
         panel.plot(x, y, color=BLUE, marker="o", markersize=2.4 if is_sparse else 0.8, linewidth=0.7)
-        panel.set(yscale="log" if is_wide else "linear", title=with_unit(name, scale) if unit else name)
+        panel.set(yscale="log" if is_wide else "linear", title=with_unit(name, scale))
+        panel.yaxis.units = scale
         # The limits follow the values and the usual error, since one error can dwarf them all.
         room = 0 if is_wide or np.isnan(spread).all() else min(np.nanmedian(spread), np.nanmin(y))
         low, high = panel.get_ylim()

@@ -10,10 +10,10 @@ from drtlab.core._base.records import Vector
 from drtlab.core._fitting.circuits.result import CircuitResult
 from drtlab.core._inversion.result import Result
 
-from .._options import Axis
+from .._options import Axis, ExportOptions
 from .._points import Fitted, as_plotted, is_measured, plotted_range
 from .._units import scale_for
-from .panels import legend_above, log_axis, with_unit, zero_line
+from .panels import curve, label_axis, legend_above, log_axis, zero_line
 from .style import BLUE, GREY, SHADE, VERMILION
 
 
@@ -45,10 +45,10 @@ def gamma_limits(result: Fitted) -> tuple[float, float]:
     """A tail or a band that soars where nothing was measured must not flatten the peaks."""
     inside = is_measured(result)
     measured = np.abs(result.gamma[inside]).max(initial=0) or np.abs(result.gamma).max()
-    curve = np.clip(result.gamma, -1.5 * measured, 1.5 * measured)
-    reach = 1.25 * np.abs(curve).max()
-    band = np.array(_band(result))[:, inside | (np.abs(curve) > reach / 2)]
-    shown = np.concatenate([curve, *np.clip(band, -reach, reach), [0]])
+    line = np.clip(result.gamma, -1.5 * measured, 1.5 * measured)
+    reach = 1.25 * np.abs(line).max()
+    band = np.array(_band(result))[:, inside | (np.abs(line) > reach / 2)]
+    shown = np.concatenate([line, *np.clip(band, -reach, reach), [0]])
     # What is far below the impedance is rounding, as in a pure resistor.
     floor = 1e-4 * float(np.median(np.abs(result.impedance))) or 1
     return float(np.nanmin(shown)), max(float(np.nanmax(shown)), floor)
@@ -58,12 +58,13 @@ def shade_unmeasured(panel: Axes, window: Vector) -> None:
     """From the ends of `window` to the panel's limits, which must be set."""
     left, right = panel.get_xlim()
     spans = [span for span in ((left, window.min()), (window.max(), right)) if span[0] < span[1]]
-    for place, span in enumerate(spans):
-        panel.axvspan(*span, color=SHADE, linewidth=0, zorder=0, label=None if place else "Not measured")
+    with curve(panel, "Not measured"):
+        for place, span in enumerate(spans):
+            panel.axvspan(*span, color=SHADE, linewidth=0, zorder=0, label=None if place else "Not measured")
 
 
-def draw_drt(panel: Axes, result: Fitted, axis: Axis, tail: bool) -> None:
-    whole, result = result, as_plotted(result, tail)
+def draw_drt(panel: Axes, result: Fitted, options: ExportOptions) -> None:
+    whole, result, axis = result, as_plotted(result, options.tail), options.axis
     limits = gamma_limits(result)
     scale = scale_for(limits, result.unit)
     low, high = (limit / scale.factor for limit in limits)
@@ -81,12 +82,21 @@ def draw_drt(panel: Axes, result: Fitted, axis: Axis, tail: bool) -> None:
     drt_axis(panel, axis)
     room = 0.12 * (high - low)
     bottom = low - (room if any(resistance < 0 for _, _, resistance in named_peaks(result)) else room / 6)
-    panel.set(
-        xlim=sorted(on_axis(plotted_range(result), axis)), ylim=(bottom, high + room), ylabel=with_unit("γ", scale)
-    )
+    panel.set(xlim=sorted(on_axis(plotted_range(result), axis)), ylim=(bottom, high + room))
+    if options.scale == "log":
+        low, high = (limit / scale.factor for limit in _log_limits(result))
+        panel.set(yscale="log", ylim=(low, 4 * high))
+    label_axis(panel.yaxis, "γ", scale)
     shade_unmeasured(panel, on_axis(result.window, axis))
     _label_peaks(panel, result, axis, np.clip(below, low, high), np.clip(above, low, high))
     legend_above(panel)
+
+
+def _log_limits(result: Fitted) -> tuple[float, float]:
+    """From well below the lowest peak, and four decades at least."""
+    most = max(float(result.gamma.max()), gamma_limits(result)[1])
+    heights = (float(np.interp(tau, result.tau, result.gamma)) for _, tau, _ in named_peaks(result))
+    return min([1e-4 * most, *(height / 30 for height in heights if height > 0)]), most
 
 
 def _band(result: Fitted) -> tuple[Vector, Vector]:

@@ -10,7 +10,7 @@ from drtlab.core._studies.fits.result import FitStudyRow
 
 from .._batch import Batch
 from .._tables.studies import noise_label
-from .panels import Figures, Style, log_axis
+from .panels import Figures, Style, curve, log_axis
 from .style import BLUE, DOUBLE_COLUMN, VERMILION, new_figure
 
 _MEASURES = {
@@ -46,7 +46,8 @@ def _draw_measure(panel: Axes, rows: list[FitStudyRow], measure: str) -> None:
         if values := [[getattr(row, field) for field in fields] for row in rows if row.model == model]:
             noise, mean, spread = np.transpose(values)
             style: Style = {"color": colour, "marker": marker, "markersize": 1.8, "linewidth": 0.7}
-            panel.errorbar(noise, mean, spread, label=f"{name} fit", **style)
+            with curve(panel, f"{name} fit"):
+                panel.errorbar(noise, mean, spread, label=f"{name} fit", **style)
     panel.set_ylabel(_MEASURES[measure])
     levels = [row.noise for row in rows]
     if min(levels) > 0:

@@ -1,13 +1,16 @@
 """Data against fit: Nyquist and Bode plots, and residuals."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.axes import Axes
 
+from drtlab.core._base.findings import KramersKronig
 from drtlab.core._base.records import ComplexVector, Vector
 
 from .._points import Fitted, fit_line, fitted_in_order, point_roles
 from .._units import Scale, scale_for
-from .panels import Style, legend_above, log_axis, with_unit, zero_line
+from .panels import Style, label_axis, legend_above, log_axis, zero_line
 from .style import BLACK, BLUE, GREY, VERMILION
 
 BODE_HEIGHT = 3.2
@@ -15,7 +18,7 @@ BODE_HEIGHT = 3.2
 _ROLE_STYLES: dict[str, Style] = {
     "used": {"label": "Data", "marker": "o", "color": BLUE, "markerfacecolor": "none"},
     "outlier": {"label": "Outlier", "marker": "x", "color": VERMILION, "markersize": 4.5, "markeredgewidth": 1},
-    "excluded": {"label": "Excluded", "marker": "+", "color": GREY},
+    "excluded": {"label": "Left out", "marker": "+", "color": GREY},
 }
 
 
@@ -25,7 +28,8 @@ def nyquist_axes(panel: Axes, scale: Scale) -> None:
     panel.update_datalim([(box.x0 + 1.2 * box.height, box.y0 + 0.66 * box.width)])
     panel.set_aspect("equal", adjustable="datalim")
     panel.locator_params(nbins=7, steps=[1, 2, 5, 10])
-    panel.set(xlabel=with_unit("Z′", scale), ylabel=with_unit("−Z″", scale))
+    label_axis(panel.xaxis, "Z′", scale)
+    label_axis(panel.yaxis, "−Z″", scale)
     zero_line(panel)
 
 
@@ -33,7 +37,8 @@ def bode_axes(modulus: Axes, phase: Axes, scale: Scale) -> None:
     for panel in (modulus, phase):
         log_axis(panel, "x", "Frequency (Hz)" if panel is phase else "")
     modulus.tick_params(labelbottom=False)
-    log_axis(modulus, "y", with_unit("|Z|", scale))
+    log_axis(modulus, "y", "")
+    label_axis(modulus.yaxis, "|Z|", scale)
     phase.set_ylabel("−Phase (°)")
     if phase.dataLim.height < 0.01:  # rounding alone, as in a pure resistor
         phase.set_ylim(phase.dataLim.y0 - 1, phase.dataLim.y1 + 1)
@@ -83,6 +88,16 @@ def draw_bode(modulus: Axes, phase: Axes, result: Fitted) -> None:
     _data_and_fit(modulus, result, (hz, np.abs(z)), (hz, np.abs(fit)))
     _data_and_fit(phase, result, (hz, minus_phase(z)), (hz, minus_phase(fit)))
     bode_axes(modulus, phase, scale)
+
+
+def draw_both_residuals(fit: Axes, test: Axes, result: Fitted, found: KramersKronig) -> None:
+    """The fit's above those of the Kramers–Kronig test, on one scale."""
+    draw_residuals(fit, result)
+    draw_residuals(test, replace(result, residual_real=found.residual_real, residual_imag=found.residual_imag))
+    test.legend().remove()
+    reach = max(fit.get_ylim()[1], test.get_ylim()[1])
+    fit.set(xlabel="", ylabel="Fit (% of |Z|)", ylim=(-reach, reach))
+    test.set(ylabel="K–K test (% of |Z|)", ylim=(-reach, reach))
 
 
 def draw_residuals(panel: Axes, result: Fitted) -> None:

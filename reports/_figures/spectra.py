@@ -14,8 +14,8 @@ from .._points import Fitted
 from .._units import derived_units, quantity, with_error
 from .diagnostics import diagnostic_figures
 from .drt_panel import draw_drt, named_peaks
-from .impedance_panels import BODE_HEIGHT, draw_bode, draw_nyquist, draw_residuals
-from .panels import Figures, alone, legend_above, letter, split, stacked
+from .impedance_panels import BODE_HEIGHT, draw_bode, draw_both_residuals, draw_nyquist, draw_residuals
+from .panels import Drawing, Figures, alone, legend_above, letter, split, stacked
 from .series import series_figures
 from .style import DOUBLE_COLUMN, literal, new_figure
 
@@ -26,15 +26,23 @@ def spectrum_figures(batch: Batch[Fitted]) -> Figures:
     if not batch.is_single:
         return series_figures(batch)
     result = batch.first
-    drt = partial(draw_drt, result=result, axis=batch.options.axis, tail=batch.options.tail)
+    drt = partial(draw_drt, result=result, options=batch.options)
     return {
         "overview": partial(_overview, result, drt),
         "drt": alone(drt),
         "nyquist": alone(partial(draw_nyquist, result=result)),
         "bode": stacked(partial(_draw_bode, result), BODE_HEIGHT),
-        "residuals": alone(partial(draw_residuals, result=result), 2.0),
+        "residuals": _residuals(result),
         **(diagnostic_figures(result) if isinstance(result, Result) else {}),
     }
+
+
+def _residuals(result: Fitted) -> Drawing:
+    """In the caller's own axes, those of the fit alone."""
+    of_fit, test = partial(draw_residuals, result=result), getattr(result, "kramers_kronig", None)
+    if test is None:
+        return alone(of_fit, 2.0)
+    return Drawing(stacked(partial(draw_both_residuals, result=result, found=test), BODE_HEIGHT), of_fit)
 
 
 def _draw_bode(result: Fitted, modulus: Axes, phase: Axes) -> None:

@@ -19,7 +19,7 @@ from .._batch import Batch
 from .._tables.studies import study_unit
 from .._units import scale_for
 from .drt_panel import drt_axis, on_axis
-from .panels import PANEL_HEIGHT, Drawing, Figures, Style, letter, log_axis, split, with_unit
+from .panels import PANEL_HEIGHT, Drawing, Figures, Style, curve, label_axis, letter, log_axis, split
 from .style import BLACK, DOUBLE_COLUMN, GREY, MARKERS, PALETTE, SHADE, SINGLE_COLUMN, literal, new_figure
 
 # A row's fields, and how a label words them: what is inverted, and how.
@@ -104,7 +104,8 @@ class _Study:
         drt_axis(panel, axis)
         # A rule that chose far too small a λ must not flatten the others.
         reach = 1.6 * np.abs(truth).max() / scale.factor
-        panel.set(xlim=(x.min(), x.max()), ylim=np.clip(panel.get_ylim(), -reach, reach), ylabel=with_unit("γ", scale))
+        panel.set(xlim=(x.min(), x.max()), ylim=np.clip(panel.get_ylim(), -reach, reach))
+        label_axis(panel.yaxis, "γ", scale)
 
     def _combinations(self) -> Iterator[list[StudyRow]]:
         rows = (row for _, row in self.batch.records())
@@ -186,7 +187,8 @@ def _draw_errors(panel: Axes, rows: Sequence[StudyRow]) -> None:
             continue
         marker = "*" if row.rule == "optimal" else MARKERS[_style_number(row.rule) % len(MARKERS)]
         style: Style = {"color": _colour(row.rule), "markersize": 7 if marker == "*" else 5}
-        panel.axvline(row.lambda_geomean, color=style["color"], linewidth=0.5, linestyle=":")
+        with curve(panel, row.rule):
+            panel.axvline(row.lambda_geomean, color=style["color"], linewidth=0.5, linestyle=":")
         panel.plot(row.lambda_geomean, 100 * row.mean_error, marker, markerfacecolor="none", label=row.rule, **style)
     log_axis(panel, "x", "λ")
     log_axis(panel, "y", "Error (%)")

@@ -13,13 +13,18 @@ import re
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache, lru_cache
 from typing import Any, Literal
 
 import matplotlib.style
 from cycler import cycler
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
+from matplotlib.font_manager import findSystemFonts, fontManager
+from matplotlib.ft2font import FT2Font
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter
 
 ImageFormat = Literal["png", "svg", "pdf"]
 
@@ -83,6 +88,8 @@ _METADATA: dict[ImageFormat, dict[str, str | None]] = {
     "pdf": {"Creator": "drtlab", "CreationDate": None},
 }
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_EAST_ASIAN = re.compile("[\u2e80-\ud7ff\uf900-\ufaff\uff00-\uffef\U00020000-\U0003ffff]")
+_WITHOUT_SERIFS = re.compile("sans|hei|goth|meiryo|msyh", re.IGNORECASE)
 
 # Matplotlib's settings and its parser of formulas belong to the whole process.
 _drawing = threading.RLock()
@@ -92,7 +99,7 @@ _drawing = threading.RLock()
 def styled() -> Iterator[None]:
     """Draw in this style, one thread at a time. The caller's own settings are ignored, and are back afterwards."""
     with _drawing, matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
-        # A name in a script that the font lacks shows as boxes, which is no reason to alarm anyone.
+        # A name in a script that no font has shows as boxes, which is no reason to alarm anyone.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support", UserWarning)
         yield
 
@@ -102,6 +109,7 @@ class _StyledFigure(Figure):
 
     def draw(self, renderer: RendererBase) -> None:
         with styled():
+            _add_missing_fonts(self)
             super().draw(renderer)
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, bytes]:
@@ -112,6 +120,51 @@ class _StyledFigure(Figure):
         # That backend makes the picture, and would show every open figure again at the end of the cell.
         pyplot.close(self)
         return {}
+
+
+def _add_missing_fonts(figure: Figure) -> None:
+    """Only a text in Chinese, Japanese or Korean gets a second font, so that no other figure waits for one."""
+    for text in figure.findobj(Text):
+        if families := _families_for(text.get_text()):
+            text.set_fontfamily(families)
+    for axis in (axis for panel in figure.axes for axis in (panel.xaxis, panel.yaxis)):
+        # Names on ticks become texts only while they are drawn.
+        formatter = axis.get_major_formatter()
+        names = formatter.format_ticks(list(axis.get_majorticklocs())) if isinstance(formatter, FuncFormatter) else []
+        if families := _families_for("".join(names)):
+            axis.set_tick_params(labelfontfamily=families)
+
+
+def _families_for(text: str) -> list[str]:
+    signs = frozenset(_EAST_ASIAN.findall(text))
+    family = _system_font(signs) if signs else None
+    return [_SETTINGS["font.sans-serif"][0], family, "sans-serif"] if family else []
+
+
+@lru_cache(256)
+def _system_font(signs: frozenset[str]) -> str | None:
+    """The family of the installed font that has most of these signs."""
+    counts = {path: sum(ord(sign) in codes for sign in signs) for path, codes in _east_asian_fonts().items()}
+    path = max(counts, key=counts.__getitem__, default=None)
+    if path is None or not counts[path]:
+        return None
+    # Matplotlib lists the fonts once, and so lacks any that were installed later.
+    if all(font.fname != path for font in fontManager.ttflist):
+        fontManager.addfont(path)
+    return FT2Font(path).family_name
+
+
+@cache
+def _east_asian_fonts() -> dict[str, frozenset[int]]:
+    """The signs of each font by its file. Those without serifs come first, as they suit the figures' own font."""
+    fonts = {}
+    for path in sorted(findSystemFonts(), key=lambda path: (not _WITHOUT_SERIFS.search(path), path)):
+        with suppress(OSError, RuntimeError):
+            font = FT2Font(path)
+            is_plain = font.scalable and not font.style_flags and "resort" not in font.family_name.lower()
+            if is_plain and any(font.get_char_index(ord(sign)) for sign in "電电あ한"):
+                fonts[path] = frozenset(font.get_charmap())
+    return fonts
 
 
 def new_figure(width: float, height: float) -> Figure:

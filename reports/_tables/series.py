@@ -13,7 +13,7 @@ from drtlab.core._series.names import name_of
 from .._batch import Batch, metadata, number, succeeded, unused_name
 from .._points import Fitted, as_plotted
 from .._positions import positions_of, tracks_of
-from .._trends import trends_in
+from .._trends import tail_fades, trends_in
 from .._units import derived_units
 from .table import Cell, Row, Table, as_cell, per_unit
 
@@ -149,7 +149,7 @@ def _energies(batch: Batch[Fitted]) -> Iterator[Row]:
 
 def _matrix(batch: Batch[Fitted]) -> Iterator[Row]:
     """One column of τ, and one of γ for each spectrum. The tail is left out as in plots."""
-    positions, headers = positions_of(batch), []
+    positions, fades, headers = positions_of(batch), tail_fades(batch), []
     curves: list[Vector] = []
     ends = (
         np.log10([(item["tau"][0], item["tau"][-1]) for item in batch.items() if succeeded(item)]) * _NODES_PER_DECADE
@@ -157,7 +157,7 @@ def _matrix(batch: Batch[Fitted]) -> Iterator[Row]:
     tau = 10 ** (np.arange(math.ceil(ends.min()), math.floor(ends.max()) + 1) / _NODES_PER_DECADE)
     for place, item in enumerate(batch.items()):
         if len(curves) < _MOST_COLUMNS and (whole := batch.read(item)) is not None:
-            result = as_plotted(whole, batch.options.tail)
+            result = as_plotted(whole, batch.options.tail, fades.get(place))
             curves.append(np.interp(np.log(tau), np.log(result.tau), result.gamma, np.nan, np.nan))
             value = f"{positions.key} = {positions.values[place]:g}" if positions.is_quantity else None
             words = filter(None, (f"Spectrum {number(item)}", name_of(metadata(item)), value))

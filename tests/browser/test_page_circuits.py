@@ -19,7 +19,7 @@ def test_a_result_leads_to_a_circuit_that_can_be_edited_and_copied(page, api):
     button(page, "Fit a circuit").click()
     text = page.get_by_label("Circuit string")
     expect(text).to_have_value(TWO_ARCS)
-    expect(card(page, "Runners-up")).to_contain_text("Fits equally well")
+    expect(card(page, "Other circuits")).to_contain_text("Fits equally well")
     assert page.get_by_alt_text(f"Diagram of {TWO_ARCS}").evaluate("image => image.decode().then(() => image.width)")
     proposed = shown_job(page, api, after=job)
 

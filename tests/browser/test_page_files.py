@@ -71,7 +71,7 @@ def test_only_the_settings_that_were_changed_are_sent(page, api):
     assert job["metadata"] == {"temperature": 25, "sample": "007"}
     assert job["provenance"]["settings"] == run(api, content=spectrum_csv())["provenance"]["settings"] | {"f_min": 0.5}
     unfold(page, "Download")
-    assert downloaded(page, page.get_by_role("button", name="As it was handed in")) == ("zelle ä.csv", spectrum_csv())
+    assert downloaded(page, page.get_by_role("button", name="as it was uploaded")) == ("zelle ä.csv", spectrum_csv())
 
 
 def test_a_new_kind_rule_and_setting_need_no_change_to_the_page(page):

@@ -95,7 +95,7 @@ def test_the_verdicts_advice_leads_to_its_setting(page, api):
     first = run(api, json=loop | {"settings": {"signed": False}})
     open_job(page, first)
     button(page, "signed").click()
-    expect(page.get_by_role("checkbox", name="Signed")).to_be_focused()
+    expect(page.get_by_role("checkbox", name="Allow negative γ")).to_be_focused()
     button(page, "Cancel").click()
     button(page, "Run again with negative γ allowed").click()
     assert shown_job(page, api, after=first)["provenance"]["settings"]["signed"]

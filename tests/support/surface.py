@@ -74,7 +74,7 @@ def _signature(name, function, seen):
         yield f"argument {name}({argument})"
         if parameter.kind is not parameter.KEYWORD_ONLY:
             yield f"argument {name}({argument}) at {place}"
-        if parameter.default is parameter.empty:
+        if parameter.default is parameter.empty and parameter.kind is not parameter.VAR_KEYWORD:
             required.append(argument)
         yield from _records_in(parameter.annotation, seen)
     # A new argument without a default would break every call.

@@ -6,6 +6,7 @@ import { plain, powerOfTen } from "../app/format.js";
  * @typedef {object} Axis
  * @property {string} label
  * @property {boolean} [log]
+ * @property {number} [factor] turns its values into the unit without a prefix
  * @property {number[]} [range] fixed ends
  * @property {number} [from] a value that it must include
  * @property {boolean} [whole] keeps its ticks on whole numbers, counted from `origin`

@@ -1,11 +1,11 @@
 // A chart that can be read and zoomed by pointer and by keyboard. uPlot provides its canvas, axes and selection.
 
-import { fill, h } from "../app/dom.js";
+import { fill, h, refill } from "../app/dom.js";
 import uPlot from "../vendor/uplot/uPlot.esm.js";
 import { fullRange, place, ticks, valueAt } from "./axes.js";
-import { INK } from "./colors.js";
+import { FRAME_LINE, GRID, INK, darkMode, onScreen } from "./colors.js";
 import { handles } from "./handles.js";
-import { legend } from "./legend.js";
+import { legend, partOf } from "./legend.js";
 
 const FONT = "12px system-ui, sans-serif";
 const FRAME = { top: 8, right: 14, xTicks: 26, yTicks: 50, label: 20 };
@@ -19,18 +19,37 @@ const DEEPEST_ZOOM = 1e-5;
  * `label` says what it shows, `x` and `y` are axes, and `layers` are marks. With `equal`, a unit is as long on both
  * axes. With `byX`, the pointer reads a curve above or below it. `key` replaces the legend. A layer's `pick(i)` is
  * called when its point is clicked, and its `locate(x, y)` may stand in for the search of the nearest point.
- * `handles` are lines that the user can move.
+ * `handles` are lines that the user can move. `exported` holds the options that give a download the same look.
  * @param {{label: string, x: Axis, y: Axis, layers: any[], height?: number, equal?: boolean, byX?: boolean,
- *   key?: Element | null, handles?: Parameters<typeof handles>[0]}} spec
+ *   key?: Element | null, exported?: object, handles?: Parameters<typeof handles>[0]}} spec
  */
 export function chart(spec) {
   return Object.assign(new Chart(), { spec });
 }
 
+/** The export's options for what the charts in `container` show now. Ranges are left to it until the user changes them. */
+export function shownIn(container) {
+  const charts = chartsIn(container);
+  const ends = (name) => charts.flatMap((each) => each.ends(name));
+  const isChanged = charts.some((each) => each.isChanged);
+  return {
+    ...exportedFrom(container),
+    ...(isChanged && { x_range: ends("x"), y_range: ends("y"), hide: [...charts[0].hiddenParts] }),
+  };
+}
+
+export const exportedFrom = (container) => Object.assign({}, ...chartsIn(container).map((each) => each.spec.exported));
+
+/** @returns {Chart[]} */
+const chartsIn = (container) => [...container.querySelectorAll("drt-chart")];
+
+darkMode.addEventListener("change", () => chartsIn(document).forEach((each) => each.refresh()));
+
 class Chart extends HTMLElement {
   /** @type {Parameters<typeof chart>[0]} */
   spec;
   full = null;
+  hiddenParts = new Set();
   /** @type {uPlot} */
   #plot = null;
   #zoom = null;
@@ -38,17 +57,19 @@ class Chart extends HTMLElement {
   #handles = null;
   #dragged = false;
   #observer = new ResizeObserver(() => this.#fit());
+  #key = h("div");
   #tip = h("div.tip", { "aria-live": "polite" });
   #ring = h("div.ring", { hidden: true });
   #reset = h("button.reset", { type: "button", hidden: true, onclick: () => this.#showAll() }, "Show all");
   #area = h("div.area", { tabindex: 0, role: "application", onkeydown: (event) => this.#onKey(event) });
 
   connectedCallback() {
-    const { label, layers, key, height = 280 } = this.spec;
+    const { label, height = 280 } = this.spec;
     Object.assign(this.#area, { ariaLabel: label, ariaDescription: KEYS });
     this.#area.style.height = `${height}px`;
     this.#area.onblur = () => this.#read(null);
-    fill(this, key === undefined ? legend(layers) : key, h("div.frame", this.#area, this.#reset));
+    fill(this, this.#key, h("div.frame", this.#area, this.#reset));
+    this.refresh();
     this.#observer.observe(this.#area);
   }
 
@@ -63,14 +84,45 @@ class Chart extends HTMLElement {
     this.#plot.redraw(false);
   }
 
+  /** For a change of the colours, or of what is hidden. */
+  refresh() {
+    const { layers, key } = this.spec;
+    refill(this.#key, key === undefined ? legend(layers, this.hiddenParts, (part) => this.#toggle(part)) : key);
+    this.full = null;
+    if (this.#plot) this.#fit();
+  }
+
+  get isChanged() {
+    return Boolean(this.#zoom) || this.hiddenParts.size > 0;
+  }
+
+  /** Of the axis x or y, in its unit without a prefix. */
+  ends(name) {
+    const axis = this.spec[name];
+    return this.ranges[name].map((position) => valueAt(axis, position) * (axis.factor ?? 1));
+  }
+
+  /** The charts of a card are the panels of one figure, so a curve is hidden in all of them. */
+  #toggle(part) {
+    for (const each of chartsIn(this.closest(".card"))) {
+      each.hiddenParts.delete(part) || each.hiddenParts.add(part);
+      each.refresh();
+    }
+  }
+
+  get #shown() {
+    return this.spec.layers.filter((layer) => !this.hiddenParts.has(partOf(layer)));
+  }
+
   get #readable() {
-    return this.spec.layers.filter((layer) => layer.tip && layer.x.length);
+    return this.#shown.filter((layer) => layer.tip && layer.x.length);
   }
 
   #fit() {
     const size = { width: this.#area.clientWidth, height: this.#area.clientHeight };
     if (!size.width) return;
-    const { x, y, layers } = this.spec;
+    const { x, y } = this.spec;
+    const layers = this.#shown.some((layer) => layer.x?.length) ? this.#shown : this.spec.layers;
     this.full ??= {
       x: fullRange(
         x,
@@ -117,14 +169,14 @@ class Chart extends HTMLElement {
         labelSize: FRAME.label,
         font: FONT,
         labelFont: FONT,
-        stroke: INK,
+        stroke: () => onScreen(INK),
         gap: 3,
         space: 1,
       },
       splits: () => marks().map(([position]) => position),
       values: () => marks().map(([, text]) => text),
-      grid: { stroke: "#edf0f3", width: 1 },
-      ticks: { stroke: "#aab4bf", width: 1, size: 4 },
+      grid: { stroke: () => onScreen(GRID), width: 1 },
+      ticks: { stroke: () => onScreen(FRAME_LINE), width: 1, size: 4 },
     };
   }
 
@@ -179,8 +231,8 @@ class Chart extends HTMLElement {
     const [pen, view] = [this.#plot.ctx, this.#view];
     const frame = new Path2D();
     frame.rect(view.box.left, view.box.top, view.box.width, view.box.height);
-    const border = { draw: () => Object.assign(pen, { strokeStyle: "#aab4bf", lineWidth: 2 }).stroke(frame) };
-    for (const layer of [...this.spec.layers, border]) {
+    const border = { draw: () => Object.assign(pen, { strokeStyle: onScreen(FRAME_LINE), lineWidth: 2 }).stroke(frame) };
+    for (const layer of [...this.#shown, border]) {
       pen.save();
       pen.scale(uPlot.pxRatio, uPlot.pxRatio);
       pen.clip(frame);

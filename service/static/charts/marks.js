@@ -4,8 +4,9 @@
 //   x, y              the values that the axes should reach
 //   tip(i)            the lines of text for point i, if its points can be read
 //   name, swatch(pen) its entry in the legend, if it has one
+//   part              the curve that it belongs to, as the export's `hide` calls it; by default its name
 
-import { INK, SHADE } from "./colors.js";
+import { INK, PAPER, SHADE, onScreen } from "./colors.js";
 
 export const SHAPES = ["circle", "square", "triangle", "diamond", "wedge", "plus", "cross"];
 const LABEL_FONT = "600 12px system-ui, sans-serif";
@@ -23,7 +24,7 @@ const PATHS = new Map(
 );
 
 function stroke(pen, { color, width = 1.8, dash = [] }) {
-  Object.assign(pen, { strokeStyle: color, lineWidth: width, lineJoin: "round" });
+  Object.assign(pen, { strokeStyle: onScreen(color), lineWidth: width, lineJoin: "round" });
   pen.setLineDash(dash);
   pen.stroke();
 }
@@ -44,7 +45,7 @@ function marker(pen, x, y, { shape, color, size = 3 }, hollow) {
   const path = new Path2D();
   path.addPath(PATHS.get(shape), { a: size, d: size, e: x, f: y });
   const lineWidth = shape in STROKES ? 1.8 : Math.min(size / 2.4, 1.8);
-  Object.assign(pen, { strokeStyle: color, fillStyle: hollow ? "#fff" : color, lineWidth });
+  Object.assign(pen, { strokeStyle: onScreen(color), fillStyle: onScreen(hollow ? PAPER : color), lineWidth });
   pen.setLineDash([]);
   pen.fill(path);
   pen.stroke(path);
@@ -80,7 +81,7 @@ export function curve(options) {
 
 export const dots = (options) => curve({ shape: "circle", width: 0, ...options });
 
-const patch = (color) => (pen) => Object.assign(pen, { fillStyle: color }).fillRect(2, 1, 18, 12);
+const patch = (color) => (pen) => Object.assign(pen, { fillStyle: onScreen(color) }).fillRect(2, 1, 18, 12);
 
 export function band({ x, low, high, color, name }) {
   return {
@@ -90,7 +91,7 @@ export function band({ x, low, high, color, name }) {
     swatch: patch(color),
     draw(pen, view) {
       trace(pen, [...x, ...x.toReversed()].map(view.x), [...high, ...low.toReversed()].map(view.y));
-      Object.assign(pen, { fillStyle: color }).fill();
+      Object.assign(pen, { fillStyle: onScreen(color) }).fill();
     },
   };
 }
@@ -102,7 +103,7 @@ export function shadeOutside(x, name) {
     swatch: patch(SHADE),
     draw(pen, { box, x: pixel }) {
       const [left, right] = x.map(pixel).sort((a, b) => a - b);
-      pen.fillStyle = SHADE;
+      pen.fillStyle = onScreen(SHADE);
       pen.fillRect(box.left, box.top, Math.max(left - box.left, 0), box.height);
       pen.fillRect(right, box.top, Math.max(box.right - right, 0), box.height);
     },
@@ -110,10 +111,11 @@ export function shadeOutside(x, name) {
 }
 
 /** A line across the plot, at `x` or at `y`. */
-export function rule({ x = null, y = null, name = null, ...given }) {
+export function rule({ x = null, y = null, name = null, part = null, ...given }) {
   const style = { color: "#8793a0", width: 1, ...given };
   return {
     name,
+    part,
     swatch: curve(style).swatch,
     draw(pen, { box, ...view }) {
       if (x == null) trace(pen, [box.left, box.right], [view.y(y), view.y(y)]);
@@ -127,8 +129,8 @@ export function rule({ x = null, y = null, name = null, ...given }) {
 export function labels(entries) {
   return {
     draw(pen, { box, ...view }) {
-      Object.assign(pen, { font: LABEL_FONT, textAlign: "center", textBaseline: "middle", fillStyle: INK });
-      Object.assign(pen, { strokeStyle: "#ffffffc0", lineWidth: 3, lineJoin: "round" });
+      Object.assign(pen, { font: LABEL_FONT, textAlign: "center", textBaseline: "middle", fillStyle: onScreen(INK) });
+      Object.assign(pen, { strokeStyle: `${onScreen(PAPER)}c0`, lineWidth: 3, lineJoin: "round" });
       const within = (value, low, high) => Math.min(Math.max(value, low), high);
       const taken = [];
       for (const entry of entries) {
@@ -159,7 +161,7 @@ export function heatmap({ rows, span, colorOf, ...reading }) {
     ...reading,
     draw(pen, view) {
       const [[left, right], bottom, top] = [span.map(view.x), view.y(0.5), view.y(rows.length + 0.5)];
-      pen.fillStyle = SHADE;
+      pen.fillStyle = onScreen(SHADE);
       pen.fillRect(view.box.left, view.box.top, view.box.width, view.box.height);
       pen.transform(right - left, 0, 0, top - bottom, left, bottom);
       pen.imageSmoothingEnabled = false;

@@ -7,6 +7,7 @@ const LABELS = {
   f_max: "Highest frequency (Hz)",
   exclude: "Points to leave out",
   automatic: "Automatic leads, tails and ends",
+  signed: "Allow negative γ",
   find_loops: "Find inductive loops",
   tau_boundaries: "Boundaries in τ (s)",
   frequency_boundaries: "Boundaries in frequency (Hz)",

@@ -28,14 +28,15 @@ export function arrheniusChart(trends, unit) {
       return [name, quantity(kelvin[at], "K", 4), withError(trend.resistance[at], trend.resistance_error[at], unit)];
     };
     return [
-      curve({ x: extent(x), y: scale.of(extent(x).map(fitted)), color, width: 1 }),
+      curve({ x: extent(x), y: scale.of(extent(x).map(fitted)), color, width: 1, part: name }),
       dots({
         ...{ name, x, color, tip, size: 3, shape: SHAPES[style % SHAPES.length] },
         y: scale.of(places.map((at) => Math.abs(trend.resistance[at]))),
+        error: scale.of(places.map((at) => trend.resistance_error[at])),
         hollow: places.map((at) => trends.odd[at] || trend.at_edge?.[at]),
       }),
     ];
   });
-  const axes = { x: { label: "1000/T (1/K)" }, y: { label: `Resistance (${scale.unit})`, log: true } };
+  const axes = { x: { label: "1000/T (1/K)" }, y: { label: `Resistance (${scale.unit})`, factor: scale.factor, log: true } };
   return chart({ label: "The Arrhenius plot", height: 320, ...axes, layers });
 }

@@ -13,14 +13,16 @@ const MOST_SINGULAR_VECTORS = 16;
 export function diagnosticCharts({ lambda_choice: choice, whiteness, diagnostics }) {
   const vectors = (side) => singularVectorChart(diagnostics[`${side}_periodograms`], diagnostics[`${side}_bound`]);
   return [
-    choice.criterion.filter(Number.isFinite).length > 1 && ["Choice of λ", "lambda", criterionChart(choice)],
-    choice.penalty_norm?.filter((norm) => norm > 0).length > 1 && ["L-curve", "lambda", lCurveChart(choice)],
-    ["Residual periodogram", "periodogram", whitenessChart(whiteness)],
+    choice.criterion.filter(Number.isFinite).length > 1 && ["Choice of λ", "criterion", criterionChart(choice)],
+    choice.penalty_norm?.filter((norm) => norm > 0).length > 1 && ["L-curve", "l-curve", lCurveChart(choice)],
+    ["Residual periodogram", "whiteness", whitenessChart(whiteness)],
     diagnostics && ["Picard plot", "picard", picardChart(diagnostics)],
-    diagnostics && ["Left singular vectors", "periodogram", vectors("left")],
-    diagnostics && ["Right singular vectors", "periodogram", vectors("right")],
+    diagnostics && ["Left singular vectors", "left-vectors", vectors("left")],
+    diagnostics && ["Right singular vectors", "right-vectors", vectors("right")],
   ].filter(Boolean);
 }
+
+const chosenLambda = (value) => ({ name: `λ = ${number(value)}`, part: "Chosen λ" });
 
 function criterionChart({ lambdas, criterion, chosen, rule: name }) {
   const tip = (at) => [`λ = ${number(lambdas[at])}`, `Criterion ${number(criterion[at])}`];
@@ -31,7 +33,7 @@ function criterionChart({ lambdas, criterion, chosen, rule: name }) {
     x: { label: "λ", log: true },
     y: { label: `Criterion (${name})`, log: criterion.every((value) => value == null || value > 0) },
     layers: [
-      rule({ x: chosen, color: VERMILION, width: 1.5, dash: [5, 3], name: `λ = ${number(chosen)}` }),
+      rule({ x: chosen, color: VERMILION, width: 1.5, dash: [5, 3], ...chosenLambda(chosen) }),
       curve({ x: lambdas, y: criterion, color: BLUE, shape: "circle", size: 1.5, width: 1.2, tip }),
     ],
   });
@@ -54,7 +56,7 @@ function lCurveChart({ lambdas, chosen, residual_norm: x, penalty_norm: y }) {
         color: VERMILION,
         shape: "diamond",
         size: 4,
-        name: `λ = ${number(chosen)}`,
+        ...chosenLambda(chosen),
       }),
     ],
   });

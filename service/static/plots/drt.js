@@ -69,7 +69,7 @@ export const tauText = (tau) => `τ = ${quantity(tau, "s")}, f = ${quantity(hert
 export function unitFor(values, unit) {
   const [low, high] = extent(values);
   const scale = scaleFor(Math.max(-low, high, 0), unit);
-  return { unit: scale.unit, of: (list) => list.map((value) => (value == null ? null : value / scale.factor)) };
+  return { ...scale, of: (list) => list.map((value) => (value == null ? null : value / scale.factor)) };
 }
 
 /** An inversion's peaks, or a fit's processes. An asterisk marks one at the window's edge or at a bound. */
@@ -143,12 +143,13 @@ export function drtChart(result, isLog) {
     height: 340,
     byX: true,
     x: drtAxis([first, tau.at(-1)]),
-    y: { label: `γ (${scale.unit})`, log: isLog, range },
+    y: { label: `γ (${scale.unit})`, factor: scale.factor, log: isLog, range },
+    exported: { scale: isLog ? "log" : "linear" },
     layers: [
       shadeOutside(onAxis(result.window), "Not measured"),
       rule({ y: 0 }),
       low && band({ x, low: plotted(low), high: plotted(high), color: `${BLUE}38`, name: "95 % band" }),
-      whole && curve({ x, y: plotted(whole), color: GREY, width: 1, name: "With tail" }),
+      whole && curve({ x, y: plotted(whole), color: GREY, width: 1, dash: [4, 3], name: "With tail" }),
       result.drt_gamma && curve({ x, y: plotted(result.drt_gamma), color: VERMILION, name: "DRT of the data" }),
       curve({ x, y: plotted(gamma), color: BLUE, width: 2, name, tip }),
       labels(peaks.map(label)),

@@ -11,10 +11,10 @@ const FREQUENCY = { label: "Frequency (Hz)", log: true };
 
 export const negated = (values) => values.map((value) => -value);
 
-export const nyquistAxes = (unit) => ({
+export const nyquistAxes = ({ unit, factor }) => ({
   equal: true,
-  x: { label: `Z′ (${unit})` },
-  y: { label: `−Z″ (${unit})`, from: 0 },
+  x: { label: `Z′ (${unit})`, factor },
+  y: { label: `−Z″ (${unit})`, factor, from: 0 },
 });
 
 export const impedanceText = (real, imag, unit) => `Z′ = ${quantity(real, unit, 4)}, −Z″ = ${quantity(-imag, unit, 4)}`;
@@ -74,7 +74,7 @@ export function nyquistChart(result, marking) {
   return chart({
     label: "Nyquist plot",
     height: 340,
-    ...nyquistAxes(scale.unit),
+    ...nyquistAxes(scale),
     layers: [
       rule({ y: 0 }),
       { draw: (pen, view) => rings().draw(pen, view) },
@@ -100,7 +100,7 @@ export function bodeCharts(result) {
   return [
     panel(
       "Bode plot of the modulus",
-      { label: `|Z| (${scale.unit})`, log: true },
+      { label: `|Z| (${scale.unit})`, factor: scale.factor, log: true },
       scale.of(modulus),
       scale.of(fitModulus),
     ),

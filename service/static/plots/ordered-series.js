@@ -8,7 +8,11 @@ import { unitFor } from "./drt.js";
 
 export const HEIGHT = 320;
 
-export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+export function median(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(values.length - 1) >> 1] + sorted[values.length >> 1]) / 2;
+}
+
 export const open = (spectrum) => go(jobAddress(spectrum.job, spectrum.index));
 
 const shortened = (text, most) =>
@@ -45,7 +49,7 @@ export class OrderedSeries {
 
   scaleOf(values) {
     const scales = this.units.map((unit) => unitFor(values, unit));
-    return { of: scales[0].of, unit: scales.map((scale) => scale.unit).join(" or ") };
+    return { ...scales[0], unit: scales.map((scale) => scale.unit).join(" or ") };
   }
 
   /** An axis on which `spectrumAt` tells whose name a tick gets. */

@@ -5,7 +5,7 @@ import { distinct } from "../app/lists.js";
 import { extent } from "../charts/axes.js";
 import { chart } from "../charts/chart.js";
 import { PALETTE, css, diverging, lineRamp, sequential } from "../charts/colors.js";
-import { colorBar, legend } from "../charts/legend.js";
+import { colorBar } from "../charts/legend.js";
 import { curve, dots, heatmap, rule, shadeOutside } from "../charts/marks.js";
 import { asPlotted, drtAxis, gammaLimits, onAxis, tauText } from "./drt.js";
 import { impedanceText, negated, nyquistAxes } from "./impedance.js";
@@ -24,9 +24,9 @@ export class SeriesPlots extends OrderedSeries {
 
   #gammaScale(values) {
     const name = this.ordered.some((each) => each.whole) ? "γ without tail" : "γ";
-    if (this.isRelative) return { of: (list) => list, label: `${name} / polarization resistance` };
-    const { of, unit } = this.scaleOf(values);
-    return { of, label: `${name} (${unit})` };
+    if (this.isRelative) return { of: (list) => list, factor: 1, label: `${name} / polarization resistance` };
+    const { of, factor, unit } = this.scaleOf(values);
+    return { of, factor, label: `${name} (${unit})` };
   }
 
   #colorOf(spectrum) {
@@ -35,18 +35,20 @@ export class SeriesPlots extends OrderedSeries {
     return css(lineRamp((spectrum.position - first) / (last - first || 1)));
   }
 
+  /** What makes a layer a part of this spectrum's curve. Few spectra stand in a legend, under their `name`. */
+  #about(spectrum) {
+    const name = this.along && !this.series.along_is_quantity ? this.nameOf(spectrum) : this.heading(spectrum);
+    return { name, part: `Spectrum ${this.series.spectra.indexOf(spectrum) + 1}`, color: this.#colorOf(spectrum) };
+  }
+
+  #exported(isLog) {
+    return { scale: isLog ? "log" : "linear", relative: this.isRelative };
+  }
+
+  /** A colour bar for many spectra, in place of the legend. */
   #key() {
     const { overlaid } = this;
-    if (overlaid.length <= PALETTE.length) {
-      return legend(
-        overlaid.map((each) =>
-          curve({
-            name: this.along && !this.series.along_is_quantity ? this.nameOf(each) : this.heading(each),
-            color: this.#colorOf(each),
-          }),
-        ),
-      );
-    }
+    if (overlaid.length <= PALETTE.length) return undefined;
     const usable = this.ordered.filter((each) => !each.error).length;
     const title = usable > overlaid.length ? `${this.title} (${overlaid.length} of ${usable} shown)` : this.title;
     return colorBar(title, lineRamp, this.nameOf(overlaid[0]), this.nameOf(overlaid.at(-1)));
@@ -75,7 +77,7 @@ export class SeriesPlots extends OrderedSeries {
       return curve({
         x,
         y: scale.of(this.#gammaOf(each)).map((value) => (isLog && value != null ? Math.max(value, range[0] / 2) : value)),
-        color: this.#colorOf(each),
+        ...this.#about(each),
         width: 1.4,
         tip,
         pick: () => open(each),
@@ -87,7 +89,8 @@ export class SeriesPlots extends OrderedSeries {
       height: HEIGHT,
       key: this.#key(),
       x: drtAxis(tau),
-      y: { label: scale.label, log: isLog, range },
+      y: { label: scale.label, factor: scale.factor, log: isLog, range },
+      exported: this.#exported(isLog),
       handles: onmove && {
         values: boundaries,
         describe: (value) => tauText(onAxis([value])[0]),
@@ -107,10 +110,10 @@ export class SeriesPlots extends OrderedSeries {
         quantity(frequency[at], "Hz", 4),
         impedanceText(z_real[at], z_imag[at], each.unit),
       ];
-      const color = this.#colorOf(each);
+      const about = this.#about(each);
       return [
-        curve({ ...plane(fit_real, fit_imag), color, width: 0.8 }),
-        dots({ ...plane(z_real, z_imag), color, size: 1.5, tip, pick: () => open(each) }),
+        curve({ ...plane(fit_real, fit_imag), ...about, name: null, width: 0.8 }),
+        dots({ ...plane(z_real, z_imag), ...about, size: 1.5, tip, pick: () => open(each) }),
       ];
     });
     const label = "Nyquist plot of the series";
@@ -118,13 +121,13 @@ export class SeriesPlots extends OrderedSeries {
       label,
       height: HEIGHT,
       key: this.#key(),
-      ...nyquistAxes(scale.unit),
+      ...nyquistAxes(scale),
       layers: [rule({ y: 0 }), ...layers],
     });
   }
 
   /** A row for each spectrum, blank where it failed and past the range that it measured. */
-  map() {
+  map(isLog) {
     const { ordered } = this;
     const { tau } = this.series;
     const isMeasured = (each, at) => !each.error && each.window[0] <= tau[at] && tau[at] <= each.window[1];
@@ -133,7 +136,12 @@ export class SeriesPlots extends OrderedSeries {
     );
     const [least, most] = extent(...rows);
     const reach = Math.max(-least, most, 0) || 1;
-    const [ramp, from] = least < -0.02 * reach ? [diverging, -reach] : [sequential, 0];
+    const isSigned = least < -0.02 * reach;
+    const lowestTop = extent(rows.map((row) => extent(row)[1]).filter((top) => top > 0), [reach])[0];
+    const from = isSigned ? -reach : isLog ? Math.max(lowestTop, 1e-6 * reach) / 20 : 0;
+    const ramp = isSigned ? diverging : sequential;
+    const fraction = (value) =>
+      from > 0 ? Math.log(Math.max(value / from, 1)) / Math.log(reach / from) : (value - from) / (reach - from);
     const halfStep = Math.sqrt(tau[1] / tau[0]);
     const x = onAxis(tau);
     const cell = (row, column) => [
@@ -146,7 +154,7 @@ export class SeriesPlots extends OrderedSeries {
     const layer = heatmap({
       rows,
       span: onAxis([tau[0] / halfStep, tau.at(-1) * halfStep]),
-      colorOf: (value) => ramp((value - from) / (reach - from)),
+      colorOf: (value) => ramp(fraction(value)),
       x: highest.map((column) => x[column]),
       y: rows.map((_, row) => row + 1),
       tip: (row) => cell(row, highest[row]),
@@ -167,6 +175,7 @@ export class SeriesPlots extends OrderedSeries {
       key: colorBar(scale.label, ramp, lowText, highText),
       x: drtAxis(extent(...ordered.map((each) => each.window ?? []))),
       y: { ...this.namedAxis((tick) => ordered[tick - 1]), range: [0.5, rows.length + 0.5] },
+      exported: this.#exported(isLog),
       layers: [layer],
     });
   }

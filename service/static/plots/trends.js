@@ -36,14 +36,15 @@ export class TrendPlots extends OrderedSeries {
 
   capacitances() {
     const all = this.series.trends.processes.flatMap((process) => process.capacitance);
-    const scale = unitFor([median(all.filter(Boolean))], this.units.map((each) => derivedUnits(each).C).join(" or "));
+    const scale = unitFor([median(all.filter((value) => value > 0)) || 0], this.units.map((each) => derivedUnits(each).C).join(" or "));
     const lines = this.series.trends.processes.slice(0, PALETTE.length).map((process) => {
       const [values, errors] = [process.capacitance, process.capacitance_error].map((list) => this.#inOrder(list));
       const describe = (at) => `C = ${withError(values[at], errors[at], derivedUnits(this.ordered[at].unit).C)}`;
       const y = scale.of(values.map((value) => (value > 0 ? value : null)));
       return { name: process.name, y, hollow: this.#inOrder(process.at_edge), describe };
     });
-    return this.#trend("Each process's capacitance along the series", { label: `C (${scale.unit})`, log: true }, lines);
+    const axis = { label: `C (${scale.unit})`, factor: scale.factor, log: true };
+    return this.#trend("Each process's capacitance along the series", axis, lines);
   }
 
   tail() {
@@ -51,7 +52,7 @@ export class TrendPlots extends OrderedSeries {
     const [y, error, n] = [tail.coefficient, tail.coefficient_error, tail.exponent].map((list) => this.#inOrder(list));
     const describe = (at) => `${withError(y[at], error[at])}, n = ${n[at]?.toFixed(2)}`;
     const scale = this.scaleOf(y);
-    const axis = { label: `Coefficient (${scale.unit}·s⁻ⁿ)`, from: 0 };
+    const axis = { label: `Coefficient (${scale.unit}·s⁻ⁿ)`, factor: scale.factor, from: 0 };
     const line = { name: "Tail", y: scale.of(y), error: scale.of(error), describe };
     return this.#trend("The tail's coefficient along the series", axis, [line]);
   }
@@ -62,12 +63,12 @@ export class TrendPlots extends OrderedSeries {
     const x = ordered.map((each) => each.position);
     const isSparse = x.length <= MOST_MARKED_POINTS;
     const cells = this.#cells;
-    const layer = ({ describe, error, y: values, name, ...line }, style) =>
+    const layer = ({ describe, error, y: values, name, part = name, ...line }, style) =>
       cells.map(([cell, places], number) => {
         const some = (list) => list && places.map((at) => list[at]);
         const title = cells.length > 1 ? `${name}, ${cell ?? "others"}` : name;
         return curve({
-          ...{ name: title, x: some(x), y: some(values), hollow: some(line.hollow), color: PALETTE[style] },
+          ...{ name: title, part, x: some(x), y: some(values), hollow: some(line.hollow), color: PALETTE[style] },
           ...{ shape: SHAPES[(cells.length > 1 ? number : style) % SHAPES.length], error: isSparse ? some(error) : null },
           ...(isSparse ? { width: 1.3, size: 3 } : { width: 0.7, size: 1 }),
           tip: (at) => [this.heading(ordered[places[at]]), title, describe(places[at])],
@@ -84,6 +85,7 @@ export class TrendPlots extends OrderedSeries {
       const column = (name) => this.ordered.map((each) => track[name][steps.get(each)] ?? null);
       return {
         name: `${track.name?.replace(/^Process (?=\d+$)/, "") ?? track.number}: ${quantity(median(track.tau), "s")}`,
+        part: track.name ?? `Process ${track.number}`,
         hollow: column("at_edge"),
         ...lineOf(column),
       };
@@ -94,7 +96,7 @@ export class TrendPlots extends OrderedSeries {
     const [least, most] = extent(values.filter(Boolean));
     const scale = this.scaleOf(values);
     const log = least > 0 && most > 30 * least;
-    return { scale, axis: { label: `${label} (${scale.unit})`, log, from: log ? null : 0 } };
+    return { scale, axis: { label: `${label} (${scale.unit})`, factor: scale.factor, log, from: log ? null : 0 } };
   }
 
   resistances() {
@@ -115,10 +117,10 @@ export class TrendPlots extends OrderedSeries {
       const taus = column("tau");
       return { y: onAxis(taus), describe: (at) => tauText(taus[at]) };
     });
-    return this.#trend("Each peak's position along the series", drtAxis(), lines);
+    return this.#trend("Each peak's position along the series", { ...drtAxis(), room: 62 }, lines);
   }
 
-  /** For circuits: [title, chart] for each kind of parameter, with a line for each element. */
+  /** For circuits: [title, chart, names] for each kind of parameter, with a line for each element. */
   parameterTrends() {
     const found = (each, name, unit) => each.parameters?.find((one) => one.name === name && one.unit === unit);
     const all = this.ordered.flatMap((each) => each.parameters ?? []);
@@ -126,7 +128,7 @@ export class TrendPlots extends OrderedSeries {
       const alike = all.filter((each) => each.unit === unit);
       const [least, most] = extent(alike.map((each) => each.value));
       const log = least > 0 && most > 30 * least;
-      const scale = unitFor(log ? [1] : [most], unit);
+      const scale = unitFor([most], unit);
       const line = (name) => {
         const [values, errors] = ["value", "error"].map((field) =>
           this.ordered.map((each) => found(each, name, unit)?.[field] ?? null),
@@ -137,10 +139,12 @@ export class TrendPlots extends OrderedSeries {
       };
       const names = distinct(alike.map((each) => each.name));
       const title = unit === "s" ? "Time constants" : unit ? `Parameters in ${unit}` : "Exponents";
+      const label = unit ? `${unit === "s" ? "Time constant" : "Value"} (${scale.unit})` : "Exponent";
+      const axis = { label, factor: scale.factor, log, from: log ? null : 0 };
       return names
         .filter((_, at) => at % PALETTE.length === 0)
         .map((_, part) => names.slice(part * PALETTE.length, (part + 1) * PALETTE.length).map(line))
-        .map((lines) => [title, this.#trend(`${title} along the series`, { label: scale.unit || "n", log }, lines)]);
+        .map((lines) => [title, this.#trend(`${title} along the series`, axis, lines), lines.map((each) => each.name)]);
     });
   }
 

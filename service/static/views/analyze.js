@@ -77,7 +77,7 @@ async function currentOptions(signal) {
 async function handIn(pendingFiles, overrides) {
   try {
     const [files, panel] = [await pendingFiles, options ?? (await currentOptions())];
-    if (!files.length) return toast("There are no files in that.");
+    if (!files.length) return toast("No files were found.");
     const added = addUploads(files, { ...panel.read(), ...overrides });
     single = added.length === 1 ? added[0] : null;
   } catch (error) {
@@ -111,7 +111,7 @@ function dropZone() {
     input,
     h(
       "p.note",
-      "No file at hand? Try ",
+      "No file yet? Try ",
       exampleButton("a simulated cell", "simulated-cell.csv"),
       " or ",
       exampleButton("an ageing series", "simulated-ageing.json"),

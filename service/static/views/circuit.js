@@ -56,7 +56,9 @@ function editor(job, result, index) {
   const input = h("input", { type: "text", value: result.circuit, autocomplete: "off", spellcheck: "false" });
   const choices = [["", "Choose…"], ...COMMON.map(([text, name]) => [text, `${name}: ${text}`])];
   const common = select(choices, "", (text) => text && (input.value = text));
-  const hint = "- is series and p(a,b) parallel. No start values are needed.";
+  const hint =
+    "a-b is in series, and p(a,b) in parallel. CPE is a constant phase element, W, Ws and Wo are Warburg elements, " +
+    "and G is a Gerischer element. No start values are needed.";
   return form(
     h("div.circuit-fields", labelled("Circuit string", input, { name: "circuit", hint }), labelled("Common circuits", common)),
     "Fit this circuit",
@@ -154,8 +156,8 @@ export function candidateCard(job, { candidates }, index) {
     ["Parameters", (each) => String(each.parameter_count), "number"],
     ["Misfit", (each) => percent(each.misfit, 2), "number"],
     ["Score", (each) => number(each.score, 2), "number"],
-    ["Standing", (each) => [standing(each), " ", action(each)]],
+    ["Remark", (each) => [standing(each), " ", action(each)]],
   ];
-  const note = "The score weighs the misfit against the number of parameters. Lower is better.";
-  return card("Runners-up", [table("Runners-up", columns, candidates), h("p.note", note)]);
+  const note = "The score grows with the misfit and with the number of parameters. Lower is better.";
+  return card("Other circuits", [table("Other circuits", columns, candidates), h("p.note", note)]);
 }

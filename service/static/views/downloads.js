@@ -4,6 +4,7 @@ import { API, api, download, hasEnded, isPassing, pause, saveFile, send } from "
 import { h } from "../app/dom.js";
 import { share } from "../app/format.js";
 import { button, menu } from "../app/widgets.js";
+import { exportedFrom, shownIn } from "../charts/chart.js";
 import { chosenAxis, showsTail } from "../plots/drt.js";
 
 const IMAGE_FORMATS = ["pdf", "svg", "png"];
@@ -50,20 +51,19 @@ async function followExport(state, format) {
   }
 }
 
-/** For a card's corner: its figure in each format, and its numbers. */
-export function exportLinks(source, title, { figure = null, table = null }) {
-  const link = (options) => {
-    const format = options.format.toUpperCase();
-    return button(format, () => fetchExport(source, options), {
+/** For a card's corner: its figure as it is shown, in each format, and its numbers. `chosen` are further options. */
+export function exportLinks(source, title, { figure = null, table = null, ...chosen }) {
+  const link = (format, options) =>
+    button(format.toUpperCase(), () => fetchExport(source, { format, ...chosen, ...options() }), {
       class: "quiet small",
-      "aria-label": `Download ${title} as ${format}`,
+      "aria-label": `Download ${title} as ${format.toUpperCase()}`,
     });
-  };
-  return h(
+  const element = h(
     "span.exports",
-    figure && IMAGE_FORMATS.map((format) => link({ format, figure })),
-    table && link({ format: "csv", table }),
+    figure && IMAGE_FORMATS.map((format) => link(format, () => ({ figure, ...shownIn(element.closest(".card")) }))),
+    table && link("csv", () => ({ table })),
   );
+  return element;
 }
 
 export function menuEntry(label, note, action) {
@@ -79,7 +79,8 @@ export function menuEntry(label, note, action) {
 
 /** Only a job's own archive holds its input, so that comes from `job` even where the rest comes from its series. */
 export function downloadMenu(source, { job = null, hasFigure = true } = {}) {
-  const entry = (label, note, options, from = source) => menuEntry(label, note, () => fetchExport(from, options));
+  const entry = (label, note, options, from = source) =>
+    menuEntry(label, note, () => fetchExport(from, { ...exportedFrom(document), ...options }));
   const archive = job ? jobSource(job, source.query().index) : source;
   const entries = [
     hasFigure && [
@@ -91,7 +92,7 @@ export function downloadMenu(source, { job = null, hasFigure = true } = {}) {
     entry("Summary", "A row for each result, as CSV", { format: "csv", table: "summary" }),
     entry("JSON", "Every number", { format: "json" }),
     entry("Archive", `${job ? "Input, results" : "Results"} and provenance, as zip`, { format: "zip" }, archive),
-    job && menuEntry("Input", "As it was handed in", () => download(`/jobs/${job.id}/input`)),
+    job && menuEntry("Input", "The file as it was uploaded", () => download(`/jobs/${job.id}/input`)),
   ];
   return menu("Download", entries, ".primary");
 }

@@ -20,7 +20,7 @@ export async function fitStudyContent({ job, source, signal }) {
   const truthCard = (own) => {
     const title = `Data from one ${own[0].truth} process`;
     const charts = MEASURES.map(([measure, label]) => fitStudyChart(own, measure, label));
-    return card(title, h("div.grid", charts), exportLinks(source, title, { figure: "overview" }));
+    return card(title, h("div.grid", charts), exportLinks(source, title, { figure: "overview", items: own.map((row) => row.index) }));
   };
   const columns = [
     ["Truth", (row) => row.truth],

@@ -2,7 +2,7 @@
 
 import { session } from "../app/api.js";
 import { fill, h } from "../app/dom.js";
-import { count, derivedUnits, number, percent, quantity, sentence, withError } from "../app/format.js";
+import { count, derivedUnits, number, percent, plain, quantity, sentence, withError } from "../app/format.js";
 import { button, card, facts, fold, segments, table } from "../app/widgets.js";
 import { diagnosticCharts } from "../plots/diagnostics.js";
 import { asPlotted, axisChooser, drtChart, namedPeaks, needsLogScale, tailChooser } from "../plots/drt.js";
@@ -14,7 +14,15 @@ import { verdictBox } from "./verdict.js";
 
 const symbol = (letter, subscript) => h("span", letter, h("sub", subscript));
 
-function keyNumbers(result) {
+/** The area that was given, or the way to give one. */
+function electrodeArea(job, result, index) {
+  const { area } = job.provenance.read_options;
+  if (area) return `${plain(area, 4)} cm²`;
+  const ask = () => askToRerun(job, index, "area", result);
+  return result.unit === "Ω" && !session.me.project ? button("Set, for Ω·cm²…", ask, { class: "link" }) : null;
+}
+
+function keyNumbers(job, result, index) {
   const { unit, kramers_kronig: test, outliers = [], excluded, frequency } = result;
   const units = derivedUnits(unit);
   const value = (name, inUnit) => withError(result[name], result[`${name}_error`], inUnit);
@@ -28,6 +36,7 @@ function keyNumbers(result) {
     ["Noise", result.noise_model === "modulus" ? percent(result.noise, 2) : quantity(result.noise, unit, 2)],
     test && ["Kramers–Kronig", test.passed ? "Passed" : "Failed"],
     ["Points used", `${frequency.length - new Set([...outliers, ...excluded]).size} of ${frequency.length}`],
+    ["Electrode area", electrodeArea(job, result, index)],
   ];
   return facts(pairs, "numbers");
 }
@@ -58,7 +67,7 @@ function otherParts({ tail, leads = [], remainder, r_pol: total, unit }) {
 
 function peakTable(result) {
   const [peaks, isFit] = [namedPeaks(result), !result.peaks];
-  if (!peaks.length) return h("p.empty", "No peak stands clear of the uncertainty.");
+  if (!peaks.length) return h("p.empty", "No peak is larger than its uncertainty.");
   const column = (header, name, unit, style = "number") => [
     header,
     (peak) => withError(peak[name], peak[`${name}_error`], unit),
@@ -163,7 +172,7 @@ export function resultContent({ job, result, source, index }) {
   return [
     verdictBox(job, result, index),
     result.circuit && [circuitCard(job, result, index), parameterCards(result, source)],
-    keyNumbers(result),
+    keyNumbers(job, result, index),
     h(
       "div.grid.uneven",
       plot("DRT", drt, { figure: "drt", table: "drt" }, tools),

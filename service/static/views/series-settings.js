@@ -34,7 +34,7 @@ export function withBoundaries(given, taus) {
 export function askForSeries(subject, keys, along) {
   const given = inheritedSettings(subject.job);
   const chooser = (nothing, chosen) => select([["", nothing], ...keys.map((key) => [key, key])], chosen ?? "");
-  const [axis, group] = [chooser("their order", along), chooser("automatic", given.group)];
+  const [axis, group] = [chooser("spectrum number", along), chooser("automatic", given.group)];
   const lines = given.values ?? Object.entries(given.values_by_file ?? {}).map((row) => row.join("\t"));
   const values = h("textarea", { rows: 4, value: lines.join("\n"), spellcheck: "false" });
   const names = Object.keys(kindNamed("series").settings.properties);
@@ -54,14 +54,14 @@ export function askForSeries(subject, keys, along) {
       ...(values.value.trim() ? { values_by_file: values.value } : axis.value && { along: axis.value }),
       ...(group.value && { group: group.value }),
     });
-  const hint = "In place of that: a number for each spectrum in their order, or a file's name and a number, on each line.";
+  const hint = "Or paste one line for each spectrum: a number, or a file's name and a number.";
   const content = [
-    h("p.note", "This makes a new job, and the present ones stay."),
+    h("p.note", "This makes a new job, and keeps the existing ones."),
     h(
       "div.fields",
       labelled("Along", axis, { name: "along" }),
       labelled("Your own values", values, { name: "values_by_file", hint }),
-      labelled("Tell cells apart by", group, { name: "group" }),
+      labelled("Separate cells by", group, { name: "group" }),
     ),
     trends.element,
     fold("Settings of the inversions", inversion.element),

@@ -79,7 +79,7 @@ function spectrumTable(plots, source) {
 /** The overlay, whose boundaries can be dragged if there is an `apply` for them. */
 function overlayWithBoundaries(plots, isLog, apply) {
   if (!apply || !plots.boundaries.length) return plots.overlay(isLog);
-  const bar = h("p.actions", h("span.note", "Drag the upright lines to set the processes' ranges yourself."));
+  const bar = h("p.actions", h("span.note", "Drag the vertical lines to change the range of each process."));
   const onmove = (taus) =>
     fill(
       bar,
@@ -103,28 +103,30 @@ function plotCards(plots, source, isLog, applyBoundaries) {
   const plot = (title, content, exported = {}) => card(title, content, exportLinks(source, title, exported));
   const lines = new TrendPlots(plots.series, plots.along);
   const [shown, found] = [lines.tracks.length, plots.series.tracks.length];
-  const note = `${shown < found ? `The ${shown} most often seen of ${found} processes` : "Processes"} are named by their usual τ. A hollow marker lies at the edge of the measured range.`;
+  const note = [
+    shown < found && `These are the ${shown} most frequent of ${found} processes. `,
+    "The legend gives the median τ. An open marker is at the edge of the measured range.",
+  ];
   const analysis = plots.series.trends;
-  const trends = { figure: "trends", table: "trends" };
+  const trend = (figure) => ({ figure, table: "trends" });
   return h(
     "div.grid",
-    lines.parameterTrends().map(([title, content]) => plot(title, content, trends)),
-    // The exported figures show γ itself.
-    plot("DRT overlay", overlayWithBoundaries(plots, isLog, applyBoundaries), { figure: !plots.isRelative && "overlay", table: "drt" }),
-    plot("Map", plots.map(), { figure: !plots.isRelative && "map", table: "matrix" }),
+    lines.parameterTrends().map(([title, content, parameters]) => plot(title, content, { ...trend("parameters"), parameters })),
+    plot("DRT overlay", overlayWithBoundaries(plots, isLog, applyBoundaries), { figure: "overlay", table: "drt" }),
+    plot("Map", plots.map(isLog), { figure: "map", table: "matrix" }),
     found > 0 && [
-      plot("Peak resistances", [lines.resistances(), h("p.note", note)], trends),
-      plot("Peak positions", lines.positions(), trends),
+      plot("Peak resistances", [lines.resistances(), h("p.note", note)], trend("resistances")),
+      plot("Peak positions", lines.positions(), trend("positions")),
     ],
     analysis &&
       arrheniusLines(analysis).length > 0 && [
         plot("Arrhenius", arrheniusChart(analysis, plots.units.join(" or ")), { figure: "arrhenius" }),
         plot("Activation energies", energyTable(analysis), { table: "arrhenius" }),
       ],
-    found > 0 && analysis && plot("Capacitances", lines.capacitances()),
-    analysis?.tail.coefficient.some(Boolean) && plot("Tail", lines.tail(), { table: "summary" }),
+    found > 0 && analysis && plot("Capacitances", lines.capacitances(), trend("capacitances")),
+    analysis?.tail.coefficient.some(Boolean) && plot("Tail", lines.tail(), { figure: "tail", table: "summary" }),
     plot("Nyquist", plots.nyquist(), { figure: "nyquist", table: "fit" }),
-    plot("Total resistances", lines.totals(), { table: "summary" }),
+    plot("Total resistances", lines.totals(), { figure: "totals", table: "summary" }),
   );
 }
 
@@ -189,7 +191,7 @@ export async function seriesContent({ ids, job = null, choice, source, signal })
     const plots = new SeriesPlots(series, alongOf(choice), isRelative);
     refill(body, notices(plots), plotCards(plots, source, isLog, canRun && applyBoundaries), spectrumTable(plots, source));
   };
-  const options = [[IN_ORDER, "their order"], ...varying.map((key) => [key, key])];
+  const options = [[IN_ORDER, "spectrum number"], ...varying.map((key) => [key, key])];
   const chooser = select(options, choice.along, async (along) => {
     body.ariaBusy = "true";
     const answer = await load(along).catch((error) => void (signal.aborted || toast(problemText(error))));

@@ -27,7 +27,7 @@ def panels(figure, *records, **options):
 def test_overview_has_every_panel_in_the_units_of_the_result():
     words = set(texts(items_of(result(scale=1e-3, unit="Ω·cm²", exclude=(0,)))))
     assert {"γ (mΩ·cm²)", "−Z″ (mΩ·cm²)", "|Z| (mΩ·cm²)", "−Phase (°)", "Residual (% of |Z|)"} <= words
-    assert {"P1", "P2", "95 % band", "Not measured", "Excluded", "Verdict"} <= words
+    assert {"P1", "P2", "95 % band", "Not measured", "Left out", "Verdict"} <= words
 
 
 @pytest.mark.parametrize(("scale", "unit", "factor"), [(1e-6, "µΩ", 1e-6), (1e9, "GΩ", 1e9)])
@@ -62,7 +62,7 @@ def test_a_wild_point_sets_the_scale_of_neither_nyquist_nor_residuals():
     wild = replace(result(), z_real=result().z_real + 1e6 * spike, residual_real=result().residual_real + spike)
     wild = replace(wild, outliers=(5,))
     assert panels("nyquist", wild)[0].dataLim.x1 < 100
-    [panel] = panels("residuals", wild)
+    panel, _ = panels("residuals", wild)
     assert panel.get_ylim()[1] < 3
     assert panel.get_legend_handles_labels()[1][-1].startswith("Outlier, up to")
 
