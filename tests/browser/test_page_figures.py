@@ -43,7 +43,10 @@ def test_the_page_and_its_charts_follow_the_systems_dark_mode(page, api):
     # At a chart's left edge stands only the name of its axis.
     has_light_ink = """wanted => {
         const canvas = document.querySelector("drt-chart .uplot canvas");
-        const {data} = canvas?.getContext("2d").getImageData(0, 0, 20, canvas.height) ?? {data: []};
+        if (!canvas) return false;
+        const pen = new OffscreenCanvas(20, canvas.height).getContext("2d");
+        pen.drawImage(canvas, 0, 0);
+        const {data} = pen.getImageData(0, 0, 20, canvas.height);
         const reds = data.filter((_, at) => at % 4 === 0 && data[at + 3] > 150);
         return reds.length > 0 && reds.every(red => red > 128 === wanted);
     }"""

@@ -60,7 +60,7 @@ def test_settings_in_a_posted_body_count_here_too_and_flags_override_them(run):
     (item,) = run("invert", "body.json", "--order", 2, "--json").json["items"]
     assert (item["settings"]["rule"], item["settings"]["order"]) == ("gcv", 2)
     Path("body.json").write_text(json.dumps(spectra_body() | {"settings": {"order": 7}}))
-    assert run("invert", "body.json").err.startswith("drtlab: body.json: order: ")
+    assert run("invert", "body.json").err.startswith("drtlab: body.json: order must be at most 2.")
 
 
 def test_a_folder_goes_on_past_a_bad_file_and_a_bad_spectrum(run):
@@ -174,7 +174,7 @@ def body(**changes):
         ("", (), "empty"),
         (body(), ("--rul", "ncp"), "--rul"),
         (body(), ("--rule", "best"), "'lcurve'"),
-        (body(), ("--f-min", "nan"), "f_min"),
+        (body(), ("--f-min", "nan"), "--f-min must be a finite number"),
         (body(), ("--exclude", "1,x"), "exclude"),
         (body(), ("--exclude", "99"), "57 points"),
         (body(), ("--settings", "cell"), "not valid TOML"),

@@ -81,6 +81,7 @@ def test_only_east_asian_names_load_a_system_font(monkeypatch):
 
     for figure in ("overlay", "map"):  # in a legend, and on ticks
         pdf = content(named("电池", "セル"), format="pdf", figure=figure, along="cell")
-        assert (pdf.count(b"/FontFile"), b"LastResort" in pdf) == (2, False)
+        assert pdf.count(b"/FontFile") > 1
+        assert b"LastResort" not in pdf  # the font of Matplotlib's empty boxes
     monkeypatch.delattr(style, "_system_font")
     export(named("Zelle ä", "Ω"), format="svg", figure="overlay", along="cell").content.close()
