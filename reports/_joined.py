@@ -44,8 +44,14 @@ class Joined:
                 added.append(("file", job["name"] or job_id))
             if numbers:
                 added.append((NUMBER_IN_NAME, numbers[place]))
+            edited = {change["field"] for change in job["provenance"].get("changes", ())}
+            corrected = [key for key in job["metadata"] if f"metadata.{key}" in edited]
             for item in self.read(job_id, None):
                 facts = dict(metadata(item))
+                # An edit corrects what the file says.
+                for key in (key for key in corrected if key in facts):
+                    facts[unused_name(key, "file", facts)] = facts[key]
+                    del facts[key]
                 for key, value in added:
                     facts[unused_name(key, "job", facts)] = value
                 yield job_id, item, facts

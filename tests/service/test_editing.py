@@ -7,7 +7,7 @@ import pytest
 
 from drtlab.store import jobs as stored_jobs
 from drtlab.store.database import Database
-from support.posting import every_item, results, run, scaled_csv, spectrum_csv
+from support.posting import every_item, results, run, scaled_csv, spectrum_body, spectrum_csv
 from support.processes import until
 
 
@@ -68,6 +68,13 @@ def test_a_series_goes_along_metadata_that_was_added_later(api):
     series = run(api, "/series", json={"jobs": ids, "settings": {"along": "temperature_c"}})
     facts = [(item["metadata"]["file"], item["metadata"]["temperature_c"]) for item in results(api, series)]
     assert facts == [("cell a", 25), ("cell b", 40), ("cell c", 55)]
+
+
+def test_an_edit_corrects_the_files_own_metadata_in_a_series(api):
+    job = run(api, json={"spectra": [spectrum_body() | {"metadata": {"soc": 5, "cycle": 1}}], "metadata": {"cycle": 2}})
+    edit(api, job, metadata={"soc": 50})
+    (spectrum,) = api.get("/series", params={"job": job["id"]}).json()["spectra"]
+    assert spectrum["metadata"] == {"soc": 50, "soc (file)": 5, "cycle": 1, "cycle (job)": 2}
 
 
 def test_members_label_and_the_owner_moves(server, new_user, new_project, admin):
