@@ -31,7 +31,7 @@ _OF_AUTO = {"system": "{}"}
 
 _MOST_PANELS = 24
 _MOST_RANKED = 18
-_OTHER_COLOURS = {"optimal": GREY, AUTO: "#6A3D9A"}
+_OTHER_COLOURS = {"optimal": GREY, AUTO: "#8E5FC4"}
 _DASHES = ("-", "--", "-.", ":")
 
 

@@ -152,6 +152,7 @@ def test_a_study_starts_from_a_result_and_keeps_its_cell_when_run_again(page, ap
     study = shown_job(page, api, after=job)
     settings = study["provenance"]["settings"]
     assert settings["noise"] == [results(api, job)[0]["noise"]]
+    assert "auto" in settings["rules"]
     assert len(cells(card(page, "The rules in this combination"))) == len(settings["rules"]) + 1 > 5
 
     button(page, "Run again…").click()

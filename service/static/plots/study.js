@@ -10,10 +10,13 @@ import { GREY, INK, PALETTE, SHADE } from "../charts/colors.js";
 import { SHAPES, band, curve, dots, rule } from "../charts/marks.js";
 import { drtAxis, onAxis, tauText, unitFor } from "./drt.js";
 
+export const AUTO = "auto";
+const AUTO_COLOR = "#8E5FC4";
 const DASHES = [[], [6, 3], [2, 2], [8, 3, 2, 3]];
 
 /** A rule looks the same in every plot. */
 function styleOf(name) {
+  if (name === AUTO) return { color: AUTO_COLOR };
   const place = schemaNamed("Settings").properties.rule.enum.indexOf(name);
   if (place < 0) return { color: GREY, shape: "circle", hollow: true };
   return {
@@ -22,9 +25,20 @@ function styleOf(name) {
   };
 }
 
-/** Each rule is marked at its geometric-mean λ, and at the mean error that its own choices gave. */
-export function errorChart(rows) {
-  const { lambdas, error_curve: errors } = rows[0];
+/** Each rule is marked at its geometric-mean λ, and at the mean error that its own choices gave. Auto is a level. */
+export function errorChart(all) {
+  const { lambdas, error_curve: errors } = all[0];
+  const rows = all.filter((row) => row.rule !== AUTO);
+  const level = ({ mean_error: error }) =>
+    curve({
+      x: lambdas,
+      y: lambdas.map(() => 100 * error),
+      name: AUTO,
+      color: AUTO_COLOR,
+      width: 1.5,
+      dash: [6, 3],
+      tip: () => [AUTO, `Mean error ${percent(error)}`],
+    });
   const choice = ({ rule: name, lambda_geomean: lambda, mean_error: error }) => {
     const tip = () => [name, `λ = ${number(lambda)}`, `Mean error ${percent(error)}`];
     return dots({ x: [lambda], y: [100 * error], size: 4.5, name, tip, ...styleOf(name) });
@@ -45,6 +59,7 @@ export function errorChart(rows) {
         name: "Mean error at λ",
         tip,
       }),
+      ...all.filter((row) => row.rule === AUTO).map(level),
       ...rows.map(choice),
     ],
   });
@@ -67,7 +82,11 @@ export function exampleChart(rows, unit) {
     label: "What each rule made of one realization",
     height: 320,
     x: drtAxis(tau),
-    y: { label: `γ (${scale.unit})`, range: [Math.max(least, -reach) - 0.02 * reach, 1.05 * Math.min(most, reach)] },
+    y: {
+      label: `γ (${scale.unit})`,
+      range: [Math.max(least, -reach) - 0.02 * reach, 1.05 * Math.min(most, reach)],
+      room: 58,
+    },
     layers: [
       band({ x, low: x.map(() => 0), high: scale.of(truth), color: "#5a6b7d33", name: "Truth" }),
       line("Truth", truth, { color: SHADE, width: 1 }),

@@ -1,4 +1,4 @@
-// What can be done with a job: run it again, start a study from it, replay it, delete it.
+// What can be done with a job: edit it, run it again, start a study from it, replay it, delete it.
 
 import { go, jobAddress } from "../app/addresses.js";
 import { api, hasEnded, session } from "../app/api.js";
@@ -7,12 +7,13 @@ import { h } from "../app/dom.js";
 import { button, confirmThen, dialog, fold, form, menu, unfoldTo } from "../app/widgets.js";
 import { chosenSettings, settingsForm } from "../forms/settings.js";
 import { menuEntry } from "./downloads.js";
+import { askToEdit } from "./job-editing.js";
 import { jobName } from "./job-parts.js";
 
 // What a measured cell settles for its study.
 const FROM_THE_CELL = ["sets", "mixtures", "cell", "frequencies", "f_min", "f_max", "points"];
 
-const startFrom = async (job, path, json, index) =>
+export const startFrom = async (job, path, json, index) =>
   go(jobAddress((await api("POST", `/jobs/${job.id}/${path}`, { json })).id, index));
 
 /** A study's defaults depend on one another, so all of its settings are given again. */
@@ -64,7 +65,7 @@ function askForStudy(job, result) {
   const settings = settingsForm(schema, { given, omit: FROM_THE_CELL });
   const start = () => startFrom(job, `results/${result.index}/studies`, settings.read());
   const about =
-    "This DRT, its frequencies and its noise become the truth. It is measured again many times in simulation, to see which rule recovers it best.";
+    "This DRT, its frequencies and its noise become the truth. It is measured again many times in simulation, to see whether auto or one of the λ rules recovers it best.";
   dialog("Rank the λ rules for this cell", (cancel) =>
     form([h("p.note", about), settings.element], "Start the study", start, cancel),
   );
@@ -91,5 +92,9 @@ export function jobActions(job, result, index) {
     hasEnded(job) && menuEntry("Replay", "Check that the numbers come out the same", () => startFrom(job, "replay")),
     menuEntry("Delete", "The job, its input and its results", () => askToDelete(job)),
   ];
-  return [button("Run again…", () => askToRerun(job, index, undefined, result)), menu("More", entries)];
+  return [
+    button("Edit…", () => askToEdit(job, () => go(location.hash))),
+    button("Run again…", () => askToRerun(job, index, undefined, result)),
+    menu("More", entries),
+  ];
 }

@@ -1,11 +1,11 @@
 // One job: its progress, and then the view that suits its results.
 
-import { jobAddress } from "../app/addresses.js";
+import { go, jobAddress } from "../app/addresses.js";
 import { Problem, api, everyItem, hasEnded, nextState, session } from "../app/api.js";
 import { kindNamed } from "../app/catalog.js";
 import { fill, h, refill } from "../app/dom.js";
 import { anything, sentence, spectra, time } from "../app/format.js";
-import { button, card, loading, pageHead, pagedTable } from "../app/widgets.js";
+import { button, card, loading, pageHead, pagedTable, problemNotice } from "../app/widgets.js";
 import { circuitCard, fitCircuitTo } from "./circuit.js";
 import { downloadMenu, jobSource } from "./downloads.js";
 import { fitStudyContent } from "./fit-study.js";
@@ -14,6 +14,7 @@ import { changedSettings, jobName, jobState, kindTitle, tagLinks } from "./job-p
 import { provenanceFold, replayNotice } from "./provenance.js";
 import { resultContent } from "./result.js";
 import { seriesContent, seriesSource } from "./series.js";
+import { shareMenu } from "./sharing.js";
 import { studyContent } from "./study.js";
 
 const OTHER_CONTENT = { study: studyContent, "fit-study": fitStudyContent };
@@ -29,11 +30,11 @@ function head(job, actions) {
   return pageHead(jobName(job), [words.filter(Boolean).join(" · "), " ", tagLinks(job)], actions);
 }
 
-async function untilEnded(job, root, signal) {
+async function untilEnded(job, projects, root, signal) {
   const state = h("div");
   const cancel = !session.me.project && button("Cancel", () => api("POST", `/jobs/${job.id}/cancel`));
   const note = h("p.note", "It goes on if you leave this page.");
-  fill(root, head(job, jobActions(job)), h("div.card.progress", state, note, cancel));
+  fill(root, head(job, [projects && shareMenu(job, projects), jobActions(job)]), h("div.card.progress", state, note, cancel));
   while (!hasEnded(job)) {
     fill(state, jobState(job));
     job = await nextState(job, signal);
@@ -113,9 +114,22 @@ async function results({ job, index, query, signal }) {
   };
 }
 
+/** The same for a job that is another's and for one that never was. */
+function unseen(problem) {
+  const how = `A colleague shares a job with the button Share on its page. You are signed in as ${session.me.user}.`;
+  return [
+    pageHead("This job cannot be shown"),
+    h("div.stack", problemNotice(problem), h("p.note", how), h("p", button("Try again", () => go(location.hash)))),
+  ];
+}
+
 export async function jobView({ root, parts: [id, number], query, signal }) {
-  let job = await api("GET", `/jobs/${id}`, { signal });
-  if (!hasEnded(job)) job = await untilEnded(job, root, signal);
+  let [job, projects] = await Promise.all([
+    api("GET", `/jobs/${id}`, { signal }).catch((error) => (error.status === 404 ? error : Promise.reject(error))),
+    !session.me.project && everyItem("/projects", { signal }),
+  ]);
+  if (job instanceof Problem) return fill(root, unseen(job));
+  if (!hasEnded(job)) job = await untilEnded(job, projects, root, signal);
   if (job.result_count > 1 && !number) fill(root, head(job), loading());
   const index = number && number - 1;
   const { content, source, result } = await results({ job, index, query, signal });
@@ -124,7 +138,7 @@ export async function jobView({ root, parts: [id, number], query, signal }) {
   const offersCircuit = hasFigure && kindNamed(job.kind)?.hasDrt && job.kind !== "circuit" && !session.me.project;
   refill(
     root,
-    head(job, [offersCircuit && button("Fit a circuit", () => fitCircuitTo(job, index)), jobActions(job, result, index), source && downloadMenu(source, { job, hasFigure })]),
-    h("div.stack", endNotice(job), replayNotice(job), content, provenanceFold(job, result)),
+    head(job, [offersCircuit && button("Fit a circuit", () => fitCircuitTo(job, index)), projects && shareMenu(job, projects), jobActions(job, result, index), source && downloadMenu(source, { job, hasFigure })]),
+    h("div.stack", job.note && h("p.notice.job-note", { role: "note" }, job.note), endNotice(job), replayNotice(job), content, provenanceFold(job, result)),
   );
 }

@@ -17,6 +17,7 @@ import {
   table,
   toast,
 } from "../app/widgets.js";
+import { MOST_ROWS, askForEach, askToEditAll } from "./job-editing.js";
 import { JOB_COLUMNS, jobName } from "./job-parts.js";
 
 const PAGE = 50;
@@ -30,12 +31,19 @@ function filterBar(filters, projects, onchange) {
   const choice = (name, options) => select([["", "Any"], ...options], filters[name], set(name));
   return h(
     "search.filters",
-    labelled("Search", input("search", "search", "Name, tag or metadata")),
+    labelled("Search", input("search", "search", "Name, tag, metadata, note or id")),
     labelled(
       "Status",
       choice(
         "status",
         schemaNamed("Job").properties.status.enum.map((status) => [status, sentence(status)]),
+      ),
+    ),
+    labelled(
+      "Verdict",
+      choice(
+        "verdict",
+        ["good", "caution", "poor"].map((level) => [level, sentence(level)]),
       ),
     ),
     labelled(
@@ -60,13 +68,14 @@ function filterBar(filters, projects, onchange) {
 }
 
 /** The days are the user's own, and include the last. */
-function apiFilters({ search, status, kind, project, tag, since, until }) {
+function apiFilters({ search, status, verdict, kind, project, tag, since, until }) {
   const moment = (day, clock) => day && new Date(`${day}T${clock}`).toJSON();
-  return { search, status, kind, project, tag, since: moment(since, "00:00"), until: moment(until, "23:59:59.999") };
+  const days = { since: moment(since, "00:00"), until: moment(until, "23:59:59.999") };
+  return { search, status, verdict, kind, project, tag, ...days };
 }
 
-function selectionBar(jobs, { selectAll, afterwards }) {
-  if (!jobs.length) return h("span.note", "Tick jobs to compare them as a series, to cancel or to delete them.");
+function selectionBar(jobs, { projects, selectAll, afterwards, edited }) {
+  if (!jobs.length) return h("span.note", "Tick jobs to compare them as a series, or to edit, share, cancel or delete them.");
   const each = async (chosen, act) => {
     const refusals = [];
     for (const job of chosen) await act(job).catch((error) => refusals.push(error));
@@ -76,9 +85,8 @@ function selectionBar(jobs, { selectAll, afterwards }) {
   const ignoring = (status) => (error) => error.status === status || Promise.reject(error);
   const active = jobs.filter((job) => !hasEnded(job));
   const usable = jobs.filter((job) => kindNamed(job.kind)?.hasDrt && (job.status === "succeeded" || !hasEnded(job)));
-  const inOrder = usable.toSorted(
-    (a, b) => byName(a.name ?? "", b.name ?? "") || Date.parse(a.created_at) - Date.parse(b.created_at),
-  );
+  const inOrder = (some) =>
+    some.toSorted((a, b) => byName(a.name ?? "", b.name ?? "") || Date.parse(a.created_at) - Date.parse(b.created_at));
   const cancel = () => each(active, (job) => api("POST", `/jobs/${job.id}/cancel`).catch(ignoring(409)));
   const remove = () => each(jobs, (job) => api("DELETE", `/jobs/${job.id}`).catch(ignoring(404)));
   const askToDelete = () =>
@@ -86,10 +94,12 @@ function selectionBar(jobs, { selectAll, afterwards }) {
   return [
     h("strong", `${jobs.length} selected`),
     usable.length > 1 &&
-      button(`Compare ${usable.length} jobs`, () => go(seriesAddress(inOrder.map((job) => job.id))), {
+      button(`Compare ${usable.length} jobs`, () => go(seriesAddress(inOrder(usable).map((job) => job.id))), {
         class: "primary",
       }),
     !session.me.project && [
+      button("Edit or share…", () => askToEditAll(jobs, projects, edited)),
+      jobs.length <= MOST_ROWS && button("Names and values…", () => askForEach(inOrder(jobs), edited)),
       active.length > 0 && button(`Cancel ${count(active.length, "job")}`, cancel),
       button("Delete", askToDelete),
     ],
@@ -124,6 +134,13 @@ export async function jobsView({ root, query: filters, signal }) {
     [cursors, shown] = [[], null];
     return load();
   };
+  /** The selection stays for the next step, such as a series along the new values. */
+  const refresh = async (edited) => {
+    for (const job of edited) selected.set(job.id, job);
+    shown = null;
+    toast(`${count(edited.length, "job")} saved.`);
+    await load();
+  };
   const turn = (change) => () => {
     change();
     return load();
@@ -154,6 +171,8 @@ export async function jobsView({ root, query: filters, signal }) {
       selectionBar([...selected.values()], {
         selectAll: (next || cursors.length > 0) && selectAll,
         afterwards: startOver,
+        edited: refresh,
+        projects,
       }),
     );
     refill(list, items.length ? table("Jobs", columns, items) : h("p.empty", nothing));

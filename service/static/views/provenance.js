@@ -4,7 +4,7 @@ import { jobAddress } from "../app/addresses.js";
 import { kindNamed } from "../app/catalog.js";
 import { h } from "../app/dom.js";
 import { anything, count, number, person, time } from "../app/format.js";
-import { facts, fold } from "../app/widgets.js";
+import { facts, fold, pagedTable } from "../app/widgets.js";
 
 const entries = (object) => Object.entries(object ?? {}).map(([name, value]) => [name, anything(value)]);
 const jobLink = (id, text = id) => h("a", { href: jobAddress(id) }, text);
@@ -22,6 +22,23 @@ function settingsThatApplied({ kind, provenance: { settings } }) {
   const brief = (name, value) =>
     name === "cell" && value ? `measured at ${count(value.frequency.length, "frequency", "frequencies")}` : value;
   return entries(Object.fromEntries(applied.map(([name, value]) => [name, brief(name, value)])));
+}
+
+const LONGEST_VALUE = 300;
+
+function changeTable(changes) {
+  const value = (given) => {
+    const text = anything(given);
+    return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text;
+  };
+  const columns = [
+    ["When", (change) => time(change.at)],
+    ["Who", (change) => person(change.by, change.by_name)],
+    ["What", (change) => change.field],
+    ["Before", (change) => value(change.old)],
+    ["After", (change) => value(change.new)],
+  ];
+  return h("section.changes", h("h3", "Changes"), pagedTable("Changes", columns, changes.toReversed(), 20));
 }
 
 export function provenanceFold(job, result) {
@@ -46,16 +63,20 @@ export function provenanceFold(job, result) {
     ["Attempts", from.attempts],
     ...from.workers.map((worker) => ["Computed on", `${worker.host}, ${worker.blas}`]),
   ];
+  const changed = from.changes.length ? `; ${count(from.changes.length, "change")}` : "";
+  const submitted = [["Tags", from.tags.join(", ") || null], ...entries(from.metadata)].filter(([, value]) => value);
   const element = fold(
-    ["Provenance", h("span.note", "Input, metadata, settings and versions")],
+    ["Provenance", h("span.note", `Input, metadata, settings and versions${changed}`)],
     h(
       "div.columns",
       section("Input", input),
       section("Metadata", [...entries(result?.metadata), ...entries(job.metadata)]),
+      changed && section("As submitted", submitted),
       section("Run", run),
       section("Settings", settingsThatApplied(job)),
       section("Versions", entries(from.workers[0]?.versions ?? from.versions)),
     ),
+    changed && changeTable(from.changes),
   );
   element.classList.add("card");
   return element;

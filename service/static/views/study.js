@@ -1,14 +1,15 @@
 // The results of a λ study: the rules ranked over all cases, and each combination in detail.
 
-import { api, everyItem } from "../app/api.js";
+import { api, everyItem, session } from "../app/api.js";
 import { fill, h } from "../app/dom.js";
-import { count, number, percent, plain, sentence, share } from "../app/format.js";
+import { NONE, count, number, percent, plain, sentence, share } from "../app/format.js";
 import { distinct, groupBy } from "../app/lists.js";
-import { card, labelled, pagedTable, problemNotice, select, table } from "../app/widgets.js";
+import { button, card, labelled, pagedTable, problemNotice, select, table } from "../app/widgets.js";
 import { extent } from "../charts/axes.js";
 import { axisChooser } from "../plots/drt.js";
-import { errorChart, exampleChart, spreadBar } from "../plots/study.js";
+import { AUTO, errorChart, exampleChart, spreadBar } from "../plots/study.js";
 import { exportLinks } from "./downloads.js";
+import { startFrom } from "./job-actions.js";
 import { sign } from "./job-parts.js";
 
 const CASE = ["set", "noise"];
@@ -18,7 +19,9 @@ const SCALARS = [...CASE, ...METHOD, ...PERCENTILES, "rule", "right_count_share"
 const OPTIMAL = "optimal";
 const NOTE =
   "Bars show the median, the quartiles and the 5th to 95th percentile, on a log scale. " +
-  "“optimal” knows the truth and takes the best λ each time, so no rule can beat it.";
+  "“optimal” knows the truth and takes the best λ each time, so no λ rule can beat it.";
+const FAVOUR =
+  "The truth here is the DRT that was computed for this cell, so the method that computed it has an advantage.";
 
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 const geometricMean = (values) => Math.exp(mean(values.map((value) => Math.log(Math.max(value, 1e-12)))));
@@ -41,7 +44,9 @@ function spreadColumn(rows) {
 
 /** Each rule with each method, best first. Its errors are geometric means over the cases, as in the exported figure. */
 function ranking(rows) {
-  const pooled = groupedBy(rows, ["rule", ...METHOD]).map((group) => ({
+  // Of a method, only the system matters to auto: it sets the nodes on which the error is taken.
+  const general = (row) => (row.rule === AUTO ? { ...row, quadrature: NONE, order: NONE, solver: NONE } : row);
+  const pooled = groupedBy(rows.map(general), ["rule", ...METHOD]).map((group) => ({
     ...group[0],
     ...Object.fromEntries(PERCENTILES.map((name) => [name, geometricMean(group.map((row) => row[name]))])),
     right_count_share: mean(group.map((row) => row.right_count_share)),
@@ -58,16 +63,35 @@ const LEADING_COLUMNS = [
 const MEDIAN_COLUMN = ["Median error", (row) => percent(row.median_error), "number"];
 const COUNT_COLUMN = ["Right peak count", (row) => share(row.right_count_share), "number"];
 
-function combinationTable(rows) {
+const ofLambda = (cell) => (row) => (row.rule === AUTO ? NONE : cell(row));
+
+/** Whether the study came from a measured cell that can be inverted as this row did. */
+const isUsable = ({ provenance }, row) =>
+  Boolean(provenance.settings.cell && provenance.derived_from && !session.me.project) &&
+  row.rule !== OPTIMAL &&
+  (row.system === "A4" || row.rule === AUTO);
+
+function useButton(job, row, label, attributes) {
+  const use = () => startFrom(job, `results/${row.index}/inversions`, {}, job.provenance.cell_index);
+  return isUsable(job, row) && button(label, use, attributes);
+}
+
+function useColumns(job, rows) {
+  const cell = (row) => useButton(job, row, "Use", { class: "link", "aria-label": `Use ${row.rule}` });
+  return rows.some((row) => isUsable(job, row)) ? [["For the cell", cell]] : [];
+}
+
+function combinationTable(job, rows) {
   const columns = [
     ...LEADING_COLUMNS,
     MEDIAN_COLUMN,
     spreadColumn(rows),
-    ["Typical λ", (row) => number(row.lambda_geomean), "number"],
+    ["Typical λ", ofLambda((row) => number(row.lambda_geomean)), "number"],
     COUNT_COLUMN,
-    ["λ at an end", (row) => share(row.edge_share), "number"],
+    ["λ at an end", ofLambda((row) => share(row.edge_share)), "number"],
     ["White residual", (row) => share(row.white_share), "number"],
     ...(rows.some((row) => row.unconverged) ? [["Not converged", (row) => row.unconverged, "number"]] : []),
+    ...useColumns(job, rows),
   ];
   return table(
     "The rules in this combination",
@@ -103,7 +127,7 @@ async function combinationSection({ job, source, signal }, rows, start) {
     fill(
       body,
       h("div.grid", errors, card("One realization", example, tools)),
-      card("The rules in this combination", [combinationTable(items), h("p.note", NOTE)]),
+      card("The rules in this combination", [combinationTable(job, items), h("p.note", NOTE)]),
     );
   };
   const picker = (name) => {
@@ -140,19 +164,31 @@ export async function studyContent(context) {
     MEDIAN_COLUMN,
     spreadColumn(listed),
     COUNT_COLUMN,
+    ...useColumns(job, rules),
   ];
+  const title = (row) => {
+    const words = methods.filter((name) => row[name] !== NONE).map((name) => `${name} ${row[name]}`);
+    return words.length ? `${row.rule} with ${words.join(", ")}` : row.rule;
+  };
+  const bestRule = rules.find((row) => row.rule !== AUTO);
   const finding = [
-    h(
-      "strong",
-      `${best.rule}${methods.length ? ` with ${methods.map((name) => `${name} ${best[name]}`).join(", ")}` : ""} did best. `,
-    ),
+    h("strong", `${title(best)} did best. `),
     `Its median error is ${percent(best.median_error)}, where the best possible λ gives ${percent(optimal.median_error)}, `,
     `over ${count(job.provenance.settings.realizations, "realization")}${cases > 1 ? ` of each of ${cases} cases` : ""}.`,
+    best.rule === AUTO && bestRule && ` The best λ rule is ${title(bestRule)}, with ${percent(bestRule.median_error)}.`,
   ];
+  const next = [
+    useButton(job, best, `Use ${title(best)} for this cell`, { class: "primary" }),
+    best.rule === AUTO && bestRule && useButton(job, bestRule, `Use ${title(bestRule)}`),
+  ].filter(Boolean);
+  const isFavoured = job.provenance.settings.cell && rules.some((row) => row.rule === AUTO);
   const note = cases > 1 && h("p.note", `Errors are geometric means over the ${cases} cases.`);
   return [
-    h("section.verdict.done", { "aria-label": "Finding" }, h("p.finding", sign("done"), h("span", finding))),
-    await combinationSection(context, rows, best),
+    h("section.verdict.done", { "aria-label": "Finding" }, h("p.finding", sign("done"), h("span", finding)),
+      isFavoured && h("p.note.after-finding", FAVOUR),
+      next.length > 0 && h("div.actions.after-finding", next, h("span.note", "This makes a new job.")),
+    ),
+    await combinationSection(context, rows, bestRule ?? rows[0]),
     (cases > 1 || methods.length > 0) &&
       card(
         "The rules ranked over the whole study",

@@ -72,6 +72,14 @@ def test_bad_input_is_named(run, flags, cause):
     assert (ran.code, ran.out) == (2, "") and cause in ran.err
 
 
+def test_a_cells_study_ends_with_a_command_that_runs_the_winner(run):
+    Path("cell.csv").write_bytes(spectrum_csv())
+    flags = run("study", "--spectrum", "cell.csv", "--rules", "upre", *SMALL).out.partition("drtlab invert FILE")[2]
+    (item,) = run("invert", "cell.csv", *flags.split(), "--json").json["items"]
+    assert item["lambda_choice"]["rule"] == "upre"
+    assert "auto did best" in run("study", "--spectrum", "cell.csv", "--rules", "auto", *SMALL).out
+
+
 def test_reproduce_passes_its_flags_on(run, monkeypatch):
     """The report itself is tested with the reports."""
     calls = []
