@@ -41,10 +41,11 @@ def test_the_curl_examples(client):
 
 
 def test_the_python_examples():
-    first, second = (output(sys.executable, "-c", script) for script in examples("python"))
+    first, second, third = (output(sys.executable, "-c", script) for script in examples("python"))
     assert [float(size) for size in re.findall(r"(\S+) ohm at", first)] == pytest.approx([20, 50], rel=0.1)
     assert "Peaks" in openpyxl.load_workbook("cell.xlsx").sheetnames
     assert "100%" in second and re.search(r"^1 \S+ [\d.]+%$", second, re.MULTILINE) and "\n422 " in second
+    assert third == "[25, 40, 55]\n"
 
 
 def test_the_script_for_a_series():

@@ -192,7 +192,7 @@ def test_an_outage_of_the_server_or_the_share_is_told_once_and_outlasted(relay, 
 @pytest.mark.parametrize("fault", [500, HANG_UP])
 def test_a_file_that_the_server_fails_on_holds_up_no_other(relay, client, token, clock, fault):
     put("a.csv", 1), put("b.csv", 2)
-    relay.fault = lambda request: fault if "a.csv" in request.path else None
+    relay.fault = lambda request: fault if b"a.csv" in request.body else None
     with watching(Client(relay.url, token, retry_seconds=0)) as (watcher, _):
         watcher.step()
         assert names(client) == ["b.csv"]

@@ -16,6 +16,7 @@ from drtlab.core._studies.lambdas.result import StudyRow
 from drtlab.core._studies.lambdas.run import count_processes, run_study_chunk, summarize_study
 from drtlab.core._studies.lambdas.settings import cell_from_result
 from drtlab.core._studies.lambdas.winner import settings_from_row
+from support import exports
 from support.linear_problems import PAPER_LAMBDAS, differences, scipy_path
 from support.reference_errors import REFERENCE
 
@@ -78,6 +79,15 @@ def test_auto_is_ranked_on_the_same_draws_and_changes_no_other_number():
     result = invert(drawn)
     expected = np.interp(np.log(auto.tau), np.log(result.tau), result.gamma)
     assert auto.gamma_example == pytest.approx(expected, abs=1e-3 * expected.max())
+
+
+def test_exports_show_auto_once_and_without_a_lambda():
+    study = StudySettings(**SMALL | {"orders": [1, 2], "realizations": 1}, rules=["auto", "ncp"])
+    items, job = exports.items_of(*run_study(study)), exports.job_of("study")
+    summary = exports.rows(items, job, table="summary")
+    assert {row["Rule"] for row in summary if not row["λ, geometric mean"]} == {"auto"}
+    assert [text for text in exports.texts(items, job, figure="ranking") if "auto" in text] == ["auto"]
+    assert exports.texts(items, job).count("auto") == 3
 
 
 def test_autos_time_counts_against_the_limit_of_a_study():
