@@ -14,6 +14,7 @@ from .request import Request
 
 def describe(job: StoredJob) -> Job:
     times: Document = {"created_at": job.created_at, "started_at": job.started_at, "finished_at": job.finished_at}
+    submitted: Document = job.request | times | {"tags": tuple(job.request["tags"])}
     return Job(
         id=job.id,
         kind=job.kind,
@@ -31,8 +32,8 @@ def describe(job: StoredJob) -> Job:
         verdict=cast(Any, job.verdict),
         replay=Replay(**job.replay) if job.replay else None,
         provenance=Provenance(
-            **(job.request | times | {"tags": tuple(job.request["tags"])}),
-            changes=tuple(Change(**entry | {"at": datetime.fromisoformat(entry["at"])}) for entry in job.changes),
+            **submitted,
+            changes=tuple(from_document(Change, entry) for entry in job.changes),
             workers=tuple(Environment(**worker) for worker in job.workers),
             attempts=job.attempts,
             submitted_by=job.owner,

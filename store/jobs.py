@@ -250,7 +250,7 @@ def store_edits(connection: sa.Connection, edited: Sequence[StoredJob]) -> None:
         return
     connection.execute(_UPDATE, [_edited_columns(job) for job in edited])
     connection.execute(job_tags.delete().where(job_tags.c.job_number.in_([job.number for job in edited])))
-    if tags := [{"job_number": job.number, "tag": tag} for job in edited for tag in job.tags]:
+    if tags := [{"job_number": job.number, "tag": tag} for job in edited for tag in set(job.tags)]:
         connection.execute(job_tags.insert(), tags)
 
 

@@ -45,7 +45,7 @@ def test_the_python_examples():
     assert [float(size) for size in re.findall(r"(\S+) ohm at", first)] == pytest.approx([20, 50], rel=0.1)
     assert "Peaks" in openpyxl.load_workbook("cell.xlsx").sheetnames
     assert "100%" in second and re.search(r"^1 \S+ [\d.]+%$", second, re.MULTILINE) and "\n422 " in second
-    assert third == "[25, 40, 55]\n"
+    assert third == "[25.0, 40.0, 55.0]\n"
 
 
 def test_the_script_for_a_series():

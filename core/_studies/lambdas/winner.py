@@ -18,7 +18,7 @@ def settings_from_row(row: StudyRow, study: StudySettings, base: Settings | None
     Parameters
     ----------
     row
-        One of the study's rows, as a rule the one with the least `median_error`.
+        One of the study's rows, usually the one with the least `median_error`.
     study
         The settings of that study.
     base
@@ -40,9 +40,8 @@ def settings_from_row(row: StudyRow, study: StudySettings, base: Settings | None
     kept = base.model_dump(include={*SpectrumSettings.model_fields, "diagnostics"})
     if row.rule == AUTO:
         # Saying signed=False would also turn the search for loops off.
-        return (
-            base if base.method == AUTO else Settings(**kept | ({"signed": True} if row.gamma_true.min() < 0 else {}))
-        )
+        signed = {"signed": True} if row.gamma_true.min() < 0 else {}
+        return base if base.method == AUTO else Settings(**kept | signed)
     if row.rule not in RULES:
         cause = f"The rule {row.rule!r} needs the true DRT, so it cannot invert a measurement."
         raise InputError(cause, field="index", remedy="Choose a row that has a rank.")

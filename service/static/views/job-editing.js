@@ -1,15 +1,17 @@
 // The dialogs that change the name, tags, metadata, note and project of one job, or of several.
 
-import { Problem, api } from "../app/api.js";
+import { Problem, api, session } from "../app/api.js";
 import { h } from "../app/dom.js";
 import { count } from "../app/format.js";
 import { distinct } from "../app/lists.js";
 import { button, dialog, form, labelled, select, table } from "../app/widgets.js";
 import { jobName } from "./job-parts.js";
-import { mayMove, projectLabel } from "./sharing.js";
+import { mayMove } from "./sharing.js";
 
 // Each row is a request of its own.
 export const MOST_ROWS = 500;
+const NUMBER = /^[-−+]?(0|[1-9]\d{0,14})([.,]\d+)?(e[-+]?\d\d?)?$/i;
+const THOUSANDS = /^\D?[1-9]\d{0,2},\d{3}$/;
 
 const textInput = (value, attributes = {}) =>
   h("input", { type: "text", value: String(value ?? ""), autocomplete: "off", ...attributes });
@@ -19,7 +21,7 @@ const isTouched = (input, value) => input.value !== String(value ?? "").replace(
 /** A number if the text is one. The sample 007 stays text, and so does 1,000, which could be 1 or 1000. */
 function valueOf({ value }) {
   const text = value.trim();
-  const isNumber = /^[-−+]?(0|[1-9]\d{0,14})([.,]\d+)?(e[-+]?\d\d?)?$/i.test(text) && !/^\D?[1-9]\d{0,2},\d{3}$/.test(text);
+  const isNumber = NUMBER.test(text) && !THOUSANDS.test(text);
   return isNumber ? Number(text.replace("−", "-").replace(",", ".")) : text || null;
 }
 
@@ -70,13 +72,14 @@ function metadataEditor(metadata, hint) {
 
 /** `save` gives the jobs as they are now, and `afterwards` is told them. */
 function ask(title, content, save, afterwards) {
-  dialog(title, (cancel, close) =>
-    form(h("div.stack.editing", content), "Save", async () => {
+  dialog(title, (cancel, close) => {
+    const finish = async () => {
       const edited = await save();
       close();
       await afterwards(edited);
-    }, cancel),
-  );
+    };
+    return form(h("div.stack.editing", content), "Save", finish, cancel);
+  });
 }
 
 /** Only what the user changed is sent, so that a colleague's edit in the meantime stays. */
@@ -109,7 +112,8 @@ export function askToEdit(job, afterwards) {
 export function askToEditAll(jobs, projects, afterwards) {
   const [added, removed, note] = [textInput(""), textInput(""), h("textarea", { rows: 2 })];
   const metadata = metadataEditor({}, "An entry with no value is removed from all these jobs.");
-  const project = select([["", "Leave them where they are"], ...projects.map((name) => [name, projectLabel(name)])], "");
+  const places = projects.map((name) => [name, name === session.me.user ? `${name} (private)` : name]);
+  const project = select([["", "Leave them where they are"], ...places], "");
   const save = async () => {
     const json = {
       jobs: jobs.map((job) => job.id),

@@ -34,7 +34,8 @@ async function untilEnded(job, projects, root, signal) {
   const state = h("div");
   const cancel = !session.me.project && button("Cancel", () => api("POST", `/jobs/${job.id}/cancel`));
   const note = h("p.note", "It goes on if you leave this page.");
-  fill(root, head(job, [projects && shareMenu(job, projects), jobActions(job)]), h("div.card.progress", state, note, cancel));
+  const actions = [projects && shareMenu(job, projects), jobActions(job)];
+  fill(root, head(job, actions), h("div.card.progress", state, note, cancel));
   while (!hasEnded(job)) {
     fill(state, jobState(job));
     job = await nextState(job, signal);
@@ -136,9 +137,15 @@ export async function jobView({ root, parts: [id, number], query, signal }) {
   const hasFigure =
     (kindNamed(job.kind)?.hasDrt || job.kind in OTHER_CONTENT) && !result?.error && job.status !== "failed";
   const offersCircuit = hasFigure && kindNamed(job.kind)?.hasDrt && job.kind !== "circuit" && !session.me.project;
+  const note = job.note && h("p.notice.job-note", { role: "note" }, job.note);
   refill(
     root,
-    head(job, [offersCircuit && button("Fit a circuit", () => fitCircuitTo(job, index)), projects && shareMenu(job, projects), jobActions(job, result, index), source && downloadMenu(source, { job, hasFigure })]),
-    h("div.stack", job.note && h("p.notice.job-note", { role: "note" }, job.note), endNotice(job), replayNotice(job), content, provenanceFold(job, result)),
+    head(job, [
+      offersCircuit && button("Fit a circuit", () => fitCircuitTo(job, index)),
+      projects && shareMenu(job, projects),
+      jobActions(job, result, index),
+      source && downloadMenu(source, { job, hasFigure }),
+    ]),
+    h("div.stack", note, endNotice(job), replayNotice(job), content, provenanceFold(job, result)),
   );
 }

@@ -6,6 +6,8 @@ import { h } from "../app/dom.js";
 import { anything, count, number, person, time } from "../app/format.js";
 import { facts, fold, pagedTable } from "../app/widgets.js";
 
+const LONGEST_VALUE = 300;
+
 const entries = (object) => Object.entries(object ?? {}).map(([name, value]) => [name, anything(value)]);
 const jobLink = (id, text = id) => h("a", { href: jobAddress(id) }, text);
 
@@ -23,8 +25,6 @@ function settingsThatApplied({ kind, provenance: { settings } }) {
     name === "cell" && value ? `measured at ${count(value.frequency.length, "frequency", "frequencies")}` : value;
   return entries(Object.fromEntries(applied.map(([name, value]) => [name, brief(name, value)])));
 }
-
-const LONGEST_VALUE = 300;
 
 function changeTable(changes) {
   const value = (given) => {

@@ -12,8 +12,6 @@ const isOwn = (job) => job.provenance.submitted_by === session.me.user;
 
 export const mayMove = (job) => isOwn(job) || session.me.admin;
 
-export const projectLabel = (name) => (name === session.me.user ? `${name} (private)` : name);
-
 function audience({ members }) {
   const others = members.filter((name) => name !== session.me.user);
   const rest = others.length > MOST_NAMED ? ` and ${others.length - MOST_NAMED} more` : "";

@@ -184,7 +184,10 @@ export async function studyContent(context) {
   const isFavoured = job.provenance.settings.cell && rules.some((row) => row.rule === AUTO);
   const note = cases > 1 && h("p.note", `Errors are geometric means over the ${cases} cases.`);
   return [
-    h("section.verdict.done", { "aria-label": "Finding" }, h("p.finding", sign("done"), h("span", finding)),
+    h(
+      "section.verdict.done",
+      { "aria-label": "Finding" },
+      h("p.finding", sign("done"), h("span", finding)),
       isFavoured && h("p.note.after-finding", FAVOUR),
       next.length > 0 && h("div.actions.after-finding", next, h("span.note", "This makes a new job.")),
     ),
