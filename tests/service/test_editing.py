@@ -10,6 +10,8 @@ from drtlab.store.database import Database
 from support.posting import every_item, results, run, scaled_csv, spectrum_body, spectrum_csv
 from support.processes import until
 
+on_postgres = pytest.mark.parametrize("server", ["served_on_postgres"], indirect=True)
+
 
 def edit(api, job, status=200, **body):
     answer = api.patch(f"/jobs/{job['id']}", json=body)
@@ -57,6 +59,7 @@ def test_an_edit_is_recorded_beside_what_was_submitted_and_used_from_then_on(api
     assert [cleared[name] for name in ("name", "tags", "metadata", "note")] == ["B30.csv", [], {}, None]
 
 
+@on_postgres
 def test_a_series_goes_along_metadata_that_was_added_later(api):
     factors = {25: 1, 40: 0.6, 55: 0.4}
     ids = [
@@ -70,6 +73,7 @@ def test_a_series_goes_along_metadata_that_was_added_later(api):
     assert facts == [("cell a", 25), ("cell b", 40), ("cell c", 55)]
 
 
+@on_postgres
 def test_an_edit_corrects_the_files_own_metadata_in_a_series(api):
     job = run(api, json={"spectra": [spectrum_body() | {"metadata": {"soc": 5, "cycle": 1}}], "metadata": {"cycle": 2}})
     edit(api, job, metadata={"soc": 50})
@@ -107,6 +111,7 @@ def test_members_label_and_the_owner_moves(server, new_user, new_project, admin)
     admin.delete(f"/jobs/{job['id']}")
 
 
+@on_postgres
 def test_a_selection_is_edited_whole_or_not_at_all(api, new_user):
     first = run(api, content=spectrum_csv())
     full = run(api, params={"tags": ",".join(map(str, range(50)))}, content=spectrum_csv())
@@ -131,7 +136,7 @@ def test_edits_at_the_same_time_all_count(api):
         assert (len(job["tags"]), len(job["metadata"]), len(changes(job))) == (16, 16, 32)
 
 
-@pytest.mark.parametrize("server", ["served_on_postgres"], indirect=True)
+@on_postgres
 def test_a_worker_that_waits_for_a_job_being_moved_still_finds_it(server, api, new_project):
     job, project, url = run(api, content=spectrum_csv()), new_project(api), server.settings["database_url"]
     database = Database(url)
@@ -144,6 +149,7 @@ def test_a_worker_that_waits_for_a_job_being_moved_still_finds_it(server, api, n
     assert locked.result().project == project
 
 
+@on_postgres
 def test_a_bad_or_endless_edit_is_refused_with_its_cause(api):
     job = run(api, params={"metadata.first": 1}, content=spectrum_csv())
     refusals = {
