@@ -4,7 +4,7 @@ SOURCE := cli client core formats jobs migrations reports service store worker
 
 BENCHMARKS := nnls_path auto_speed service startup
 
-.PHONY: run test lint lint-page types bench
+.PHONY: run test docs lint lint-page types bench
 
 run: .venv/product
 	$(BIN)/drtlab serve --demo
@@ -26,6 +26,11 @@ types: .venv/dev
 	for folder in $(SOURCE); do ln -sfn ../../../$$folder build/types/drtlab/$$folder; done
 	ln -sf $(addprefix ../../../toplevel/,__init__.py __init__.pyi) build/types/drtlab/
 	$(BIN)/mypy -p drtlab
+
+# The parts of the manual that are made from the source.
+docs: .venv/dev
+	PYTHONPATH=tests $(BIN)/python -m support.reference > docs/reference.md
+	$(BIN)/python docs/pictures/draw.py
 
 # The speed targets, each beside its baseline. `make bench-NAME` runs any one script of benchmarks/.
 bench: .venv/peers

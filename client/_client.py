@@ -45,8 +45,20 @@ _EXPORT_SECONDS = 1800
 class Client:
     """A connection to a drtlab server, which threads may share. A job is given to a method as its record or its id.
 
-    `url` and `token` default to DRTLAB_URL and DRTLAB_TOKEN, and without those to the `drtlab serve` on this machine.
-    While the server is away or busy, a request is repeated for up to `retry_seconds`; that never doubles a job.
+    Parameters
+    ----------
+    url, token
+        By default DRTLAB_URL and DRTLAB_TOKEN, and without those the `drtlab serve` on this machine.
+    retry_seconds
+        How long a request is repeated while the server is unreachable or busy. That never makes a second job.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> client = drtlab.Client()
+    >>> job = client.submit(drtlab.simulate("RQ-A", noise=0.001, rng=0), name="example")
+    >>> [result.verdict.level for result in client.results(job)]
+    ['good']
     """
 
     def __init__(self, url: str | None = None, token: str | None = None, *, retry_seconds: float = 60) -> None:

@@ -4,7 +4,17 @@ from drtlab.core._base.errors import InputError
 
 
 class RefusedError(InputError):
-    """The server will not do it, with the HTTP `status` of its answer. The same request would be refused again."""
+    """The server will not do it, with the HTTP `status` of its answer. The same request would be refused again.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> try:
+    ...     drtlab.Client().job("unknown")
+    ... except drtlab.client.RefusedError as error:
+    ...     print(error.status)
+    404
+    """
 
     def __init__(self, cause: str, *, field: str | None = None, remedy: str | None = None, status: int = 422) -> None:
         super().__init__(cause, field=field, remedy=remedy)
@@ -17,7 +27,16 @@ def is_about_the_caller(error: InputError) -> bool:
 
 
 class UnavailableError(Exception):
-    """The server cannot be reached, or cannot do it now. `status` is that of its last answer, if it gave one."""
+    """The server cannot be reached, or cannot do it now. `status` is that of its last answer, if it gave one.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> try:
+    ...     jobs = list(drtlab.Client(retry_seconds=5).jobs())
+    ... except drtlab.client.UnavailableError as error:
+    ...     print("Try again later:", error.cause)
+    """
 
     def __init__(self, cause: str, *, remedy: str | None = None, status: int | None = None) -> None:
         super().__init__(f"{cause} {remedy}" if remedy else cause)
@@ -27,4 +46,16 @@ class UnavailableError(Exception):
 
 
 class JobFailedError(Exception):
-    """The job failed or was cancelled, and so lacks the results that were asked for."""
+    """The job failed or was cancelled, and so lacks the results that were asked for.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> client = drtlab.Client()
+    >>> job = client.cancel(client.study({"realizations": 1000}))
+    >>> try:
+    ...     client.results(job)
+    ... except drtlab.client.JobFailedError as error:
+    ...     print(error)
+    The job was cancelled.
+    """

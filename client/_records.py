@@ -13,7 +13,16 @@ from drtlab.jobs.registry import KINDS
 
 @dataclass(frozen=True, kw_only=True)
 class Failure(Brief):
-    """Stands in the place of a result, for a spectrum that gave none. `index` counts from 0."""
+    """Stands in the place of a result, for a spectrum that gave none. `index` counts from 0.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> client = drtlab.Client()
+    >>> job = client.submit([drtlab.simulate("RQ-A"), drtlab.Spectrum([1, 2], [5, 5])])
+    >>> [each.index for each in client.results(job) if isinstance(each, drtlab.client.Failure)]
+    [1]
+    """
 
     index: int
     error: str
@@ -22,7 +31,16 @@ class Failure(Brief):
 
 @dataclass(frozen=True, kw_only=True)
 class Export:
-    """A file made of a job's results. `file_name` is safe to use on any system."""
+    """A file made of a job's results. `file_name` is safe to use on any system.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> client = drtlab.Client()
+    >>> job = client.submit(drtlab.simulate("RQ-A", noise=0.001, rng=0), name="example")
+    >>> client.export(job, "csv", table="peaks").save().name
+    'example-peaks.csv'
+    """
 
     file_name: str
     content: bytes = field(repr=False)

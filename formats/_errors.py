@@ -14,7 +14,17 @@ MAX_MEMBERS = 20_000
 
 
 class FormatError(InputError):
-    """A file that gives no spectrum. Where a reading option would settle it, `field` names that option."""
+    """A file that gives no spectrum. Where a reading option would settle it, `field` names that option.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> try:
+    ...     drtlab.read_spectra(b"")
+    ... except drtlab.FormatError as error:
+    ...     print(error)
+    The file is empty.
+    """
 
     def within(self, part: str) -> Self:
         """The same error, of a sheet, a variable or a file in an archive."""

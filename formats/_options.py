@@ -17,7 +17,13 @@ _SHORT_ROLES = {
 
 
 class ReadOptions(Options):
-    """How to read a file. Each option overrides what the file says, and what would be inferred."""
+    """How to read a file. Each option overrides what the file says, and what would be inferred.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> options = drtlab.ReadOptions(columns="skip,frequency,real,-imag", area=1.13)
+    """
 
     columns: str | None = Field(
         None,

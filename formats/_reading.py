@@ -63,6 +63,7 @@ def read_spectra(
 
     Examples
     --------
+    >>> import drtlab
     >>> columns = {"f (kHz)": [100, 10, 1, 0.1], "Z' (mΩ)": [11, 15, 19, 20], "-Z'' (mΩ)": [2, 5, 2, 0.3]}
     >>> (spectrum,) = drtlab.read_spectra(columns)
     >>> print(spectrum.frequency[0], spectrum.impedance[0])

@@ -175,7 +175,16 @@ class Replay:
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
-    """`result_count` items are stored so far, of which `failed_count` hold an error. `verdict` is the worst of them."""
+    """`result_count` items are stored so far, of which `failed_count` hold an error. `verdict` is the worst of them.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> client = drtlab.Client()
+    >>> job = client.submit(drtlab.simulate("RQ-A", noise=0.001, rng=0), name="example")
+    >>> client.wait(job).status
+    'succeeded'
+    """
 
     id: str
     kind: str

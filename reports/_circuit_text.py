@@ -15,8 +15,34 @@ _NOT_IN_IMPEDANCE_PY = ("HN", "Wsn", "Won", "TLM")
 
 
 def circuit_text(result: CircuitResult, notation: Notation = "impedance.py") -> str:
-    """The circuit with its values: as Python for impedance.py, as pyimpspec's circuit description code, or as a SPICE
-    subcircuit of ideal elements that states its error. Raises InputError if that program lacks one of its elements."""
+    """Write a fitted circuit with its values for another program.
+
+    Parameters
+    ----------
+    result
+        From `fit_circuit`.
+    notation
+        "impedance.py" gives Python code, "pyimpspec" a circuit description code, and "spice" a subcircuit of ideal
+        elements that states its error.
+
+    Returns
+    -------
+    str
+        The text.
+
+    Raises
+    ------
+    InputError
+        If that program lacks one of the elements.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> spectrum = drtlab.simulate(drtlab.RQ(t0=0.01, beta=0.8, resistance=20), r0=5, noise=0.01, rng=0)
+    >>> fitted = drtlab.fit_circuit(spectrum, drtlab.CircuitSettings(circuit="R0-p(R1,CPE1)"))
+    >>> ".SUBCKT CELL" in drtlab.circuit_text(fitted, "spice")
+    True
+    """
     if notation not in _WRITERS:
         raise InputError(f"Unknown notation {notation!r}.", field="notation", remedy=f"Choose {', '.join(_WRITERS)}.")
     return _WRITERS[notation](result)

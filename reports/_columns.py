@@ -29,6 +29,7 @@ def table(
 
     Examples
     --------
+    >>> import drtlab
     >>> result = drtlab.invert(drtlab.simulate("RQ-A", noise=0.001, rng=0))
     >>> [round(value, 1) for value in drtlab.table(result, "peaks")["Resistance (Ω)"]]
     [0.5, 0.5]

@@ -11,7 +11,7 @@ from drtlab.core._base.errors import InputError
 
 from ._export import chosen_figure, offered_figures
 from ._figures.panels import Drawing
-from ._figures.style import SCREEN_DOTS_PER_INCH, new_figure, styled
+from ._figures.style import new_figure, styled
 from ._given import Results, as_batch, export_options
 from ._options import Axis, FigureName, View
 
@@ -48,6 +48,7 @@ def plot(
     Examples
     --------
     >>> import matplotlib.pyplot as plt
+    >>> import drtlab
     >>> result = drtlab.invert(drtlab.simulate("RQ-A", noise=0.001, rng=0))
     >>> figure, (left, right) = plt.subplots(ncols=2, layout="constrained")
     >>> drtlab.plot(result, "nyquist", ax=left) is drtlab.plot(result, "drt", ax=right) is figure
@@ -76,7 +77,6 @@ def plot(
 def _in_pyplot(figure: Figure) -> Figure:
     from matplotlib import pyplot  # it chooses a backend, which a figure in the caller's axes does not need
 
-    figure.set_dpi(SCREEN_DOTS_PER_INCH)
     # Before Matplotlib 3.11, this is the only way to give pyplot a figure that exists already.
     return pyplot.figure(FigureClass=lambda *_, **__: figure)  # type: ignore[arg-type]
 

@@ -46,6 +46,7 @@ def save(
 
     Examples
     --------
+    >>> import drtlab
     >>> result = drtlab.invert(drtlab.simulate("RQ-A", noise=0.001, rng=0))
     >>> drtlab.save(result, "peaks.csv", table="peaks")
     >>> drtlab.save(result, "drt.pdf", figure="drt")

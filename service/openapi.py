@@ -38,6 +38,8 @@ def describe_api(operations: Sequence[Operation]) -> Document:
     results = schemas[Page[ResultItem]]
     components["$defs"][_PAGE_OF_RESULTS] = components["$defs"].pop(results["$ref"].rpartition("/")[2])
     results["$ref"] = _REFERENCE.format(model=_PAGE_OF_RESULTS)
+    for schema in (schema for schema in components["$defs"].values() if "description" in schema):
+        schema["description"] = schema["description"].partition("\n\nExamples\n")[0]  # those are Python
     paths: dict[str, Document] = {}
     for operation in operations:
         paths.setdefault(PREFIX + operation.path, {})[operation.method.lower()] = _operation(operation, schemas)

@@ -6,7 +6,17 @@ on that. Both are a ValueError. Settings that are given to a function as a dict 
 
 
 class InputError(ValueError):
-    """Input that cannot be used. `cause` says why, `field` names the argument at fault, `remedy` says what to do."""
+    """Input that cannot be used. `cause` says why, `field` names the argument at fault, `remedy` says what to do.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> try:
+    ...     drtlab.Spectrum([0, 1], [5, 5])
+    ... except drtlab.InputError as error:
+    ...     print(error.field, error.remedy)
+    frequency Frequencies must be positive: leave out DC points.
+    """
 
     def __init__(self, cause: str, *, field: str | None = None, remedy: str | None = None) -> None:
         super().__init__(cause)

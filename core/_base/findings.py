@@ -11,7 +11,15 @@ NoiseModel = Literal["constant", "modulus"]
 
 @dataclass(frozen=True, kw_only=True)
 class Reason(Brief):
-    """One finding behind a verdict. `code` is stable, for programs."""
+    """One finding behind a verdict. `code` is stable, for programs.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> verdict = drtlab.invert(drtlab.simulate("RQ-A", noise=0.03, noise_model="modulus", rng=0)).verdict
+    >>> [reason.code for reason in verdict.reasons if reason.level != "good"]
+    ['noisy']
+    """
 
     _shown = ("code", "level", "message")
 
@@ -23,7 +31,15 @@ class Reason(Brief):
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict(Brief):
-    """Whether to trust the result: the level of its worst reason."""
+    """Whether to trust the result: the level of its worst reason.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> verdict = drtlab.invert(drtlab.simulate("RQ-A", noise=0.03, noise_model="modulus", rng=0)).verdict
+    >>> verdict.level
+    'caution'
+    """
 
     level: Level
     summary: str

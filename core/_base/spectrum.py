@@ -19,10 +19,27 @@ _LARGEST_IMPEDANCE = 1e30
 
 @dataclass(frozen=True, eq=False, init=False)
 class Spectrum(Brief):
-    """Impedance against frequency, in any order; frequencies may be unevenly spaced and may repeat.
+    """Impedance against frequency.
 
-    `frequency` is in Hz. `impedance` is complex, in `unit` ("Ω" or "Ω·cm²"), with the physical sign: Im Z < 0 on a
-    capacitive arc. `notes` says what a reader assumed or dropped, and `metadata` holds what the file told of the sweep.
+    Parameters
+    ----------
+    frequency
+        In Hz, in any order. Frequencies may be unevenly spaced, and may repeat.
+    impedance
+        Complex, with the physical sign: Im Z < 0 on a capacitive arc.
+    unit
+        Of the impedance: "Ω" or "Ω·cm²".
+    notes
+        What a reader assumed or left out.
+    metadata
+        Facts about the sweep, such as its temperature. A series can take its axis from them.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> spectrum = drtlab.Spectrum([1000, 100, 10], [1.1 - 0.2j, 1.6 - 0.4j, 1.9 - 0.1j], metadata={"soc": 50})
+    >>> len(spectrum)
+    3
     """
 
     _shown = ("frequency", "unit", "metadata", "notes")

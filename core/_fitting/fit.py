@@ -26,9 +26,33 @@ _GRID_STEP = 0.05
 
 
 def fit(spectrum: Spectrum, settings: FitSettings | ByName | None = None) -> FitResult:
-    """Fit processes of one model to a spectrum. No start values are needed, and the same input gives the same fit.
+    """Fit RQ or log-normal processes, in series with R0, L and C, to one spectrum.
 
-    Raises InputError where too few points are left for the parameters.
+    No start values are needed, and the same input gives the same fit.
+
+    Parameters
+    ----------
+    spectrum
+        One spectrum, from `read_spectra`, `Spectrum` or `simulate`.
+    settings
+        `FitSettings`, or a dict of them. The default is as many RQ processes as the data supports.
+
+    Returns
+    -------
+    FitResult
+        The processes with their errors, their DRT, and a verdict.
+
+    Raises
+    ------
+    InputError
+        If too few points are left for the parameters.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> fitted = drtlab.fit(drtlab.simulate("RQ-A", noise=0.001, rng=0))
+    >>> [round(process.shape, 2) for process in fitted.processes]
+    [0.8, 0.8]
     """
     spectrum, settings = one_spectrum(spectrum, "fit"), settings_of(settings, FitSettings)
     whole = select_points(spectrum, settings)

@@ -15,6 +15,13 @@ class FittedProcess(Brief):
 
     `t0` is the paper's parameter: τ for an RQ, and τ·exp(−σ²) for a log-normal. `at_bound` names those of tau,
     resistance and shape that ended at a bound.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> fitted = drtlab.fit(drtlab.simulate("RQ-A", noise=0.001, rng=0))
+    >>> round(fitted.processes[1].tau, 1)  # s
+    3.2
     """
 
     _shown = ("model", "tau", "resistance", "resistance_error", "shape")
@@ -45,6 +52,13 @@ class FitResult(SpectrumResult):
     """Z(ω) = r0 + iω·inductance + 1/(iω·capacitance) + the `processes`, which ascend in τ.
 
     `tau` and `gamma` show the DRT of the processes.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> fitted = drtlab.fit(drtlab.simulate("RQ-A", noise=0.001, rng=0))
+    >>> fitted.converged, round(fitted.as_mixture().resistance, 2)
+    (True, 1.0)
     """
 
     _shown = ("verdict.level", "r0", "r_pol", "unit", "processes", "misfit")

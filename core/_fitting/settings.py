@@ -32,7 +32,13 @@ class _Processes(Options):
 
 
 class FitSettings(SpectrumSettings, _Processes):
-    """How to fit RQ or log-normal processes to a spectrum. A process's shape is β for rq and σ for log-normal."""
+    """How to fit RQ or log-normal processes to a spectrum. A process's shape is β for rq and σ for log-normal.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> settings = drtlab.FitSettings(model="log-normal", processes=2)
+    """
 
     start_tau: tuple[_Tau, ...] = Field(
         (), max_length=MAX_PROCESSES, description="Each process's τ to start from, in s; by default searched for."

@@ -22,9 +22,27 @@ _MOST_ORDINATES = 256
 
 
 def diagnose_system(A: ArrayLike, b: ArrayLike, *, ks_level: float = 0.05) -> Diagnostics:
-    """The diagnostics of Ax ≈ b. The condition number, under the name "A", is None where A is singular.
+    """Show how ill-posed the linear system Ax ≈ b is, from the SVD of A.
 
-    White noise leaves the bands with probability `ks_level`. Periodograms are thinned to at most 256 ordinates.
+    Parameters
+    ----------
+    A, b
+        The matrix and the right-hand side.
+    ks_level
+        The probability with which white noise leaves the bands of the periodograms.
+
+    Returns
+    -------
+    Diagnostics
+        `singular_values`, the `coefficients` |uᵀb| for a Picard plot, and the periodograms of the singular vectors,
+        with at most 256 ordinates. `condition_numbers["A"]` is None if A is singular.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from drtlab.core import diagnose_system
+    >>> diagnose_system(np.diag([8.0, 4, 2, 1]), np.ones(4)).condition_numbers
+    {'A': 8.0}
     """
     matrix, data = checked_system(A, b)
     if min(matrix.shape) < 2:

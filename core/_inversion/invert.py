@@ -23,9 +23,33 @@ from .verdict import reasons
 
 
 def invert(spectrum: Spectrum, settings: Settings | ByName | None = None) -> Result:
-    """The distribution of relaxation times of `spectrum`, with its band, its peaks and a verdict.
+    """Compute the distribution of relaxation times (DRT) of one spectrum.
 
-    The same input gives the same result, bit for bit. Raises InputError where too few points are left to invert.
+    The same input gives the same result, bit for bit.
+
+    Parameters
+    ----------
+    spectrum
+        One spectrum, from `read_spectra`, `Spectrum` or `simulate`.
+    settings
+        `Settings`, or a dict of them. The defaults need no tuning.
+
+    Returns
+    -------
+    Result
+        γ with its 95 % band, the peaks, R0 and R_pol, the fit, and a verdict.
+
+    Raises
+    ------
+    InputError
+        If too few points are left to invert.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> result = drtlab.invert(drtlab.simulate("RQ-A", noise=0.001, rng=0))
+    >>> result.verdict.level, [round(peak.resistance, 1) for peak in result.peaks]
+    ('good', [0.5, 0.5])
     """
     spectrum, settings = one_spectrum(spectrum, "invert"), settings_of(settings, Settings)
     whole = select_points(spectrum, settings)

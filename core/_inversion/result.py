@@ -19,6 +19,13 @@ class Peak(Brief):
 
     `at_edge` marks a peak at or past the end of the measured window, whose size cannot be determined.
     `tau_min` and `tau_max` are the ends of the range that it covers; results of the first release lack them.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> result = drtlab.invert(drtlab.simulate("RQ-A", noise=0.001, rng=0))
+    >>> round(result.peaks[0].frequency, -2)  # Hz
+    500.0
     """
 
     _shown = ("tau", "frequency", "resistance", "resistance_error", "at_edge")
@@ -45,6 +52,17 @@ class Lead(Brief):
 
     Both are negative for a part of R0 that begins to relax at the highest frequencies, as under a stray capacitance.
     Such a lead only completes the fit, and its errors are as large as its values.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import drtlab
+    >>> hz = np.logspace(5, -2, 71)
+    >>> s = 2j * np.pi * hz
+    >>> z = 5 + 20 / (1 + (0.01 * s) ** 0.8) + 10 / (1 + 10 / (1e-5 * s))
+    >>> (lead,) = drtlab.invert(drtlab.Spectrum(hz, z)).leads
+    >>> round(lead.resistance)
+    10
     """
 
     _shown = ("resistance", "inductance", "exponent")
@@ -81,7 +99,18 @@ class TailShape(Brief):
 class Tail(TailShape):
     """The slow end of a spectrum that does not close: Z ≈ coefficient·(iω)^−exponent, times coth((iω·tau)^exponent)
     for restricted diffusion. `gamma` is its share of the result's γ, which it dominates from `tau_min` on. `resistance`
-    is the area of that share, which ends with the grid and so is no property of the cell."""
+    is the area of that share, which ends with the grid and so is no property of the cell.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import drtlab
+    >>> hz = np.logspace(5, -2, 71)
+    >>> s = 2j * np.pi * hz
+    >>> tail = drtlab.invert(drtlab.Spectrum(hz, 5 + 20 / (1 + (1e-3 * s) ** 0.8) + 3 / s**0.5)).tail
+    >>> tail.kind, round(tail.exponent, 2)
+    ('diffusion', 0.5)
+    """
 
     resistance: float
     resistance_error: float
@@ -114,6 +143,13 @@ class Result(SpectrumResult):
 
     `gamma_low` and `gamma_high` are the 95 % band of γ. The resistances of `peaks` and `tail`, and the `remainder`,
     add up to `r_pol`. Results of the first release have no `remainder`, and no errors of R0 and R_pol.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> result = drtlab.invert(drtlab.simulate("RQ-A", noise=0.001, rng=0))
+    >>> round(result.r_pol, 2), result.unit
+    (1.0, 'Ω')
     """
 
     _shown = ("verdict.level", "r0", "r_pol", "unit", "peaks", "misfit")

@@ -33,7 +33,14 @@ class _Method(Options):
 
 
 class Settings(SpectrumSettings, _Method):
-    """How to invert a spectrum. Giving a setting that only `tikhonov` has selects that method."""
+    """How to invert a spectrum. Giving a setting that only `tikhonov` has selects that method.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> drtlab.Settings(f_max=1e5, exclude=[17])
+    Settings(f_max=100000.0, exclude=(17,))
+    """
 
     tau_min: Seconds | None = Field(None, description="Start of the τ grid, in s; by default before the window.")
     tau_max: Seconds | None = Field(None, description="End of the τ grid, in s; by default past the window.")

@@ -95,9 +95,31 @@ def discretize(
     tau_max: float | None = None,
     size: int | None = None,
 ) -> System:
-    """A1 holds the real parts, A2 the imaginary parts, A3 and A4 both. `omega` is in rad/s, by default the paper's.
+    """Write the integral of the DRT as a real linear system, as the paper does.
 
-    The nodes are log-spaced, by default from 1/max ω to 1/min ω, one for each ω, or two in A4.
+    Parameters
+    ----------
+    omega
+        The angular frequencies, in rad/s; by default the paper's 65.
+    system
+        A1 holds the real parts, A2 the imaginary parts, A3 and A4 both.
+    quadrature
+        How the integral over τ is discretized.
+    tau_min, tau_max
+        The ends of the log-spaced nodes, in s; by default 1/max ω and 1/min ω.
+    size
+        The number of nodes; by default one for each ω, or two in A4.
+
+    Returns
+    -------
+    System
+        `matrix` @ x ≈ `rhs(z)` on the nodes `tau`. `gamma(x)` gives γ.
+
+    Examples
+    --------
+    >>> from drtlab.core import discretize
+    >>> discretize(system="A3").matrix.shape
+    (130, 65)
     """
     for field, value, names in (("system", system, SystemName), ("quadrature", quadrature, Quadrature)):
         if value not in get_args(names):

@@ -53,7 +53,13 @@ class _Process(_Model):
 
 
 class RQ(_Process):
-    """Z = R / (1 + (iωt0)^β), also called ZARC or Cole–Cole."""
+    """Z = R / (1 + (iωt0)^β), also called ZARC or Cole–Cole.
+
+    Examples
+    --------
+    >>> from drtlab.core import RQ, simulate
+    >>> spectrum = simulate(RQ(t0=1e-3, beta=0.8, resistance=20))
+    """
 
     model: Literal["rq"] = "rq"
     beta: float = Field(ge=0.05, le=1, description="The exponent; 1 gives an ideal RC element.")
@@ -65,7 +71,13 @@ class RQ(_Process):
 
 
 class LogNormal(_Process):
-    """γ is a Gaussian in ln τ, of mean μ and standard deviation σ."""
+    """γ is a Gaussian in ln τ, of mean μ and standard deviation σ.
+
+    Examples
+    --------
+    >>> from drtlab.core import LogNormal, simulate
+    >>> spectrum = simulate(LogNormal(t0=1e-3, sigma=0.7, resistance=20))
+    """
 
     model: Literal["log-normal"] = "log-normal"
     sigma: float = Field(ge=0.001, le=10, description="The standard deviation of ln τ.")
@@ -84,7 +96,13 @@ class LogNormal(_Process):
 
 
 class HavriliakNegami(_Process):
-    """Z = R / (1 + (iωt0)^β)^skew."""
+    """Z = R / (1 + (iωt0)^β)^skew.
+
+    Examples
+    --------
+    >>> from drtlab.core import HavriliakNegami, simulate
+    >>> spectrum = simulate(HavriliakNegami(t0=1e-3, beta=0.8, skew=0.6, resistance=20))
+    """
 
     model: Literal["havriliak-negami"] = "havriliak-negami"
     beta: float = Field(ge=0.05, le=1, description="The inner exponent; 1 gives Cole–Davidson.")
@@ -99,7 +117,13 @@ class HavriliakNegami(_Process):
 
 
 class Gerischer(_Process):
-    """Z = R / √(1 + iωt0). γ grows without bound towards t0, and is zero past it."""
+    """Z = R / √(1 + iωt0). γ grows without bound towards t0, and is zero past it.
+
+    Examples
+    --------
+    >>> from drtlab.core import Gerischer, simulate
+    >>> spectrum = simulate(Gerischer(t0=0.1, resistance=20))
+    """
 
     model: Literal["gerischer"] = "gerischer"
 
@@ -108,7 +132,13 @@ class Gerischer(_Process):
 
 
 class FiniteWarburg(_Process):
-    """Z = R·tanh((iωt0)^n) / (iωt0)^n: diffusion through a layer with a transmissive boundary."""
+    """Z = R·tanh((iωt0)^n) / (iωt0)^n: diffusion through a layer with a transmissive boundary.
+
+    Examples
+    --------
+    >>> from drtlab.core import FiniteWarburg, simulate
+    >>> spectrum = simulate(FiniteWarburg(t0=10, resistance=20))
+    """
 
     model: Literal["finite-warburg"] = "finite-warburg"
     exponent: float = Field(0.5, ge=0.05, le=0.5, description="n; 0.5 is the ideal element, a series of spikes.")
@@ -123,7 +153,14 @@ Process = Annotated[RQ | LogNormal | HavriliakNegami | Gerischer | FiniteWarburg
 
 
 class Mixture(_Model):
-    """Processes in series."""
+    """Processes in series.
+
+    Examples
+    --------
+    >>> from drtlab.core import RQ, Gerischer, Mixture
+    >>> Mixture(processes=[RQ(t0=1e-3, beta=0.8, resistance=20), Gerischer(t0=0.1, resistance=5)]).resistance
+    25.0
+    """
 
     name: str = Field("mixture", min_length=1, max_length=80, description="What results call this mixture.")
     processes: tuple[Process, ...] = Field(

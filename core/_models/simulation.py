@@ -40,10 +40,32 @@ def simulate(
     capacitance: float | None = None,
     rng: np.random.Generator | int | None = None,
 ) -> Spectrum:
-    """The spectrum of a process, a mixture or one of the paper's sets by name, in series with R0, L and C.
+    """Compute the spectrum of a model in series with R0, L and C, and add noise.
 
-    `frequency` is in Hz; by default it is the paper's 65 points. `noise` is the standard deviation of each part of Z,
-    in ohm if `noise_model` is constant, else as a fraction of |Z|. `rng` is a generator or a seed.
+    Parameters
+    ----------
+    model
+        A process such as `RQ`, a `Mixture`, or the name of one of `PAPER_SETS`.
+    frequency
+        In Hz; by default the paper's 65 points.
+    noise, noise_model
+        The standard deviation of each part of Z: in Ω if the model is "constant", and as a fraction of |Z| if it is
+        "modulus".
+    r0, inductance, capacitance
+        In Ω, H and F. None means no capacitor.
+    rng
+        A NumPy generator, or a seed.
+
+    Returns
+    -------
+    Spectrum
+        In Ω.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> drtlab.simulate(drtlab.RQ(t0=1e-3, beta=1, resistance=20), [159.155], r0=5).impedance.round(2)
+    array([15.-10.j])
     """
     if isinstance(model, str):
         if model not in PAPER_SETS:

@@ -26,6 +26,14 @@ class Regularized(Brief):
 
     `solutions` and `converged` hold an entry for each of `lambda_choice.lambdas`. `noise` is the level that was given,
     or else the one that the residual implies.
+
+    Examples
+    --------
+    >>> from drtlab.core import discretize, regularize, simulate
+    >>> system = discretize()
+    >>> found = regularize(system.matrix, system.rhs(simulate("RQ-A", noise=0.001, rng=0).impedance), rule="gcv")
+    >>> round(found.noise, 3)
+    0.001
     """
 
     _shown = ("x", "lambda_choice", "noise", "reasons")
@@ -56,11 +64,37 @@ def regularize(
     noise: float | None = None,
     ks_level: float = 0.2,
 ) -> Regularized:
-    """Minimizes ‖Ax − b‖² + λ²‖Lx‖² at the λ that `rule` chooses, with x ≥ 0 unless the solver is "lls".
+    """Minimize ‖Ax − b‖² + λ²‖Lx‖² at the λ that a rule chooses, for any linear problem.
 
-    The rows should be weighted so that the noise in b is white, and stand in their natural order. `noise` is its
-    standard deviation. L is the identity by default, and `lambdas` run from 1e-5 to 10 times ‖A‖/‖L‖. The rule "fixed"
-    takes a list of one λ.
+    Parameters
+    ----------
+    A, b
+        The rows should be weighted so that the noise in b is white, and be in their natural order.
+    L
+        The operator of the penalty; by default the identity.
+    lambdas
+        The λ to choose from; by default from 1e-5 to 10 times ‖A‖/‖L‖. The rule "fixed" takes a list of one λ.
+    solver
+        All solvers but "lls" keep x ≥ 0.
+    rule
+        Such as "ncp", "lcurve" or "gcv".
+    noise
+        The standard deviation of the noise in b, which some rules need.
+    ks_level
+        The level p of the Kolmogorov–Smirnov test for whiteness.
+
+    Returns
+    -------
+    Regularized
+        The solution, the choice of λ, and the solutions at all λ.
+
+    Examples
+    --------
+    >>> from drtlab.core import discretize, regularize, simulate
+    >>> system = discretize()
+    >>> found = regularize(system.matrix, system.rhs(simulate("RQ-A", noise=0.001, rng=0).impedance), rule="gcv")
+    >>> found.x.shape, found.lambda_choice.rule
+    ((130,), 'gcv')
     """
     matrix, data = checked_system(A, b)
     operator = np.eye(matrix.shape[1]) if L is None else checked_operator(L, matrix.shape[1])

@@ -18,9 +18,33 @@ from .trends import trends_of
 
 
 def invert_series(spectra: Iterable[Spectrum], settings: SeriesSettings | ByName | None = None) -> SeriesResult:
-    """One set of processes for all `spectra`, with each one's τ, resistance and capacitance in every spectrum.
+    """Find one set of processes for many spectra, and the τ, resistance and capacitance of each in every spectrum.
 
-    A spectrum that cannot be inverted fails alone. Raises InputError if all do, or if the axis is not in the metadata.
+    Parameters
+    ----------
+    spectra
+        In any order if the settings give an axis, else in the order of the series.
+    settings
+        `SeriesSettings`, or a dict of them.
+
+    Returns
+    -------
+    SeriesResult
+        The trends, and a result for each spectrum. A spectrum that cannot be inverted does not stop the others.
+
+    Raises
+    ------
+    InputError
+        If no spectrum can be inverted, or if the axis is not in the metadata.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> cells = [drtlab.RQ(t0=0.01, beta=0.8, resistance=size) for size in (40, 20, 10)]
+    >>> spectra = [drtlab.simulate(cell, r0=5, noise=0.01, rng=0) for cell in cells]
+    >>> series = drtlab.invert_series(spectra, drtlab.SeriesSettings(values=[20, 40, 60], temperature_unit="C"))
+    >>> round(series.processes[0].activation_energy, 2)  # eV
+    0.29
     """
     spectra, settings = many_spectra(spectra, "invert_series"), settings_of(settings, SeriesSettings)
     if not spectra:

@@ -49,7 +49,17 @@ class SeriesPoint(Brief):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SeriesItem(Result):
-    """An inversion with its place in a series: what a job of the kind `series` stores for each spectrum."""
+    """An inversion with its place in a series: what a job of the kind `series` stores for each spectrum.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> cells = [drtlab.RQ(t0=0.01, beta=0.8, resistance=size) for size in (40, 20, 10)]
+    >>> spectra = [drtlab.simulate(cell, r0=5, noise=0.01, rng=0) for cell in cells]
+    >>> series = drtlab.invert_series(spectra, drtlab.SeriesSettings(values=[20, 40, 60], temperature_unit="C"))
+    >>> series.results[1].series.position
+    40.0
+    """
 
     series: SeriesPoint
 
@@ -93,7 +103,17 @@ class ResistanceTrend(Brief):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ProcessTrend(ResistanceTrend):
-    """One process along the series."""
+    """One process along the series.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> cells = [drtlab.RQ(t0=0.01, beta=0.8, resistance=size) for size in (40, 20, 10)]
+    >>> spectra = [drtlab.simulate(cell, r0=5, noise=0.01, rng=0) for cell in cells]
+    >>> series = drtlab.invert_series(spectra, drtlab.SeriesSettings(values=[20, 40, 60], temperature_unit="C"))
+    >>> series.processes[0].resistance.round().tolist()
+    [40.0, 20.0, 10.0]
+    """
 
     tau: Vector
     tau_error: Vector
@@ -123,7 +143,17 @@ class Trends(Brief):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SeriesResult(Trends, Displayed):
-    """The trends of a series, and its `results`. One that failed is None, and its cause stands in `errors` by index."""
+    """The trends of a series, and its `results`. One that failed is None, and its cause stands in `errors` by index.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> cells = [drtlab.RQ(t0=0.01, beta=0.8, resistance=size) for size in (40, 20, 10)]
+    >>> spectra = [drtlab.simulate(cell, r0=5, noise=0.01, rng=0) for cell in cells]
+    >>> series = drtlab.invert_series(spectra, drtlab.SeriesSettings(values=[20, 40, 60], temperature_unit="C"))
+    >>> len(series.processes), series.r0.resistance.round().tolist()
+    (1, [5.0, 5.0, 5.0])
+    """
 
     _shown = ("along", "results", "processes", "warnings")
 

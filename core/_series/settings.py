@@ -71,7 +71,13 @@ class TrendSettings(Options):
 
 
 class SeriesSettings(Settings, TrendSettings):
-    """How to analyze a series: its axis, its processes, and the settings of each inversion."""
+    """How to analyze a series: its axis, its processes, and the settings of each inversion.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> settings = drtlab.SeriesSettings(along="temperature_c", names=["bulk", "grain boundaries"])
+    """
 
     def _check_together(self) -> None:
         Settings._check_together(self)

@@ -46,7 +46,27 @@ class ModelError(Brief):
 
 
 def model_error(model: Model, system: System) -> ModelError:
-    """The errors that the system's nodes and quadrature make on a smooth model."""
+    """Measure how far a discretized integral is from a model's true impedance.
+
+    Parameters
+    ----------
+    model
+        A process or a `Mixture` with a smooth DRT.
+    system
+        From `discretize`.
+
+    Returns
+    -------
+    ModelError
+        The errors `quadrature`, `truncation` and `total`. Each has the arrays `real` and `imag`, and its `largest`
+        value.
+
+    Examples
+    --------
+    >>> from drtlab.core import PAPER_SETS, discretize, model_error
+    >>> round(model_error(PAPER_SETS["RQ-A"], discretize()).total.largest, 4)
+    0.0074
+    """
     omega, s = system.omega, np.log(system.tau)
     gamma = model.density(s)
     inner_rule: Quadrature = "trapezoid-t" if system.quadrature == "trapezoid-t" else "trapezoid-s"
@@ -56,10 +76,28 @@ def model_error(model: Model, system: System) -> ModelError:
 
 
 def error_bounds(model: Model, system: System) -> ModelError:
-    """The paper's upper bounds on `model_error`, for trapezoid-s and analytic-tails.
+    """Compute the paper's upper bounds on `model_error`.
 
-    Two slips of the printed forms are mended: N nodes make N − 1 steps, not N; and the ln 2 in the real part's bound
-    stands for ln(1 + 1/(ω·τ_max)²), which exceeds it if the grid ends before 1/ω.
+    Two errors in the printed bounds are corrected. N nodes make N − 1 steps, not N. The ln 2 in the real part's
+    bound is in general ln(1 + 1/(ω·τ_max)²), which is larger if the grid ends before 1/ω.
+
+    Parameters
+    ----------
+    model
+        A process or a `Mixture` with a smooth DRT.
+    system
+        From `discretize`, with trapezoid-s or analytic-tails.
+
+    Returns
+    -------
+    ModelError
+        The bounds, in the same form as the errors.
+
+    Examples
+    --------
+    >>> from drtlab.core import PAPER_SETS, discretize, error_bounds
+    >>> error_bounds(PAPER_SETS["RQ-A"], discretize()).total.largest > 0.0074
+    True
     """
     if system.quadrature not in ("trapezoid-s", "analytic-tails"):
         cause = f"The paper gives no bound for {system.quadrature}."
@@ -86,10 +124,28 @@ def error_bounds(model: Model, system: System) -> ModelError:
 
 
 def tau_range(model: Model, delta: float) -> tuple[float, float]:
-    """The range of τ that leaves out the fraction `delta` of the resistance at each end.
+    """Find the range of τ that holds nearly all of a model's resistance.
 
-    A grid that covers it has a truncation error of at most 2δ·R in Re Z and δ·R in Im Z. For one RQ it is the range of
-    the paper's appendix.
+    A grid that covers it has a truncation error of at most 2δ·R in Re Z and δ·R in Im Z. For one RQ it is the range
+    of the paper's appendix.
+
+    Parameters
+    ----------
+    model
+        A process or a `Mixture`.
+    delta
+        The fraction δ of the resistance that is left out at each end.
+
+    Returns
+    -------
+    tuple of float
+        The smallest and the largest τ, in s.
+
+    Examples
+    --------
+    >>> from drtlab.core import RQ, tau_range
+    >>> [round(tau, 3) for tau in tau_range(RQ(t0=1, beta=0.8), 0.1)]
+    [0.243, 4.111]
     """
     if not 1e-9 <= delta < 0.5:
         raise InputError(f"delta is {delta:g}, but must be at least 1e-9 and below 0.5.", field="delta")

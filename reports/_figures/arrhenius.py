@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from drtlab.core._series.result import Trends
 from drtlab.core._series.trends import BOLTZMANN, kelvin
 
-from .._units import scale_for
+from .._units import scale_for, with_error
 from .panels import PANEL_HEIGHT, curve, label_axis, log_axis
 from .style import DASHES, MARKERS, PALETTE, SINGLE_COLUMN, literal, new_figure
 
@@ -39,7 +39,7 @@ def draw_arrhenius(panel: Axes, trends: Trends, unit: str, legend: Callable[...,
         hollow = trends.odd | getattr(trend, "at_edge", False)
         error, ends = np.minimum(trend.resistance_error / scale.factor, 0.9 * y), np.array([x[own].min(), x[own].max()])
         name = ", ".join(filter(None, (trend.name, line.group)))
-        label = f"{literal(name, 30)}: {line.activation_energy:.3f} ± {line.activation_energy_error:.3f} eV"
+        label = f"{literal(name, 30)}: {with_error(line.activation_energy, line.activation_energy_error, 'eV')}"
         label += ", not straight" * (not line.straight)
         fitted = line.prefactor * np.exp(line.activation_energy * ends / (1000 * BOLTZMANN)) / scale.factor
         dashes = DASHES[cells.index(line.group) % len(DASHES)]

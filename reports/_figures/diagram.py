@@ -32,6 +32,7 @@ def diagram(circuit: Circuit) -> Drawing:
     def draw(panel: Axes) -> None:
         width, height = (pixels / panel.figure.dpi for pixels in panel.bbox.size)
         draw_diagram(panel, circuit, width, height)
+        panel.set_aspect("equal")  # the caller's layout may still resize the panel
 
     return Drawing(partial(_alone, circuit), draw)
 

@@ -169,7 +169,7 @@ def _east_asian_fonts() -> dict[str, frozenset[int]]:
 
 def new_figure(width: float, height: float) -> Figure:
     """An empty figure of this size in inches, unknown to pyplot, so it needs no closing."""
-    return _StyledFigure(figsize=(width, height), layout="constrained")
+    return _StyledFigure(figsize=(width, height), dpi=SCREEN_DOTS_PER_INCH, layout="constrained")
 
 
 def render(figure: Figure, image_format: ImageFormat, *, dpi: int = DOTS_PER_INCH) -> bytes:

@@ -38,10 +38,34 @@ def reproduce(
     mapper: Mapper = map,
     on_progress: Callable[[float], None] | None = None,
 ) -> Path:
-    """Write the self-contained `paper.html` into the folder `out`, and return its path.
+    """Compute the paper's tables and figures again, as one web page.
 
-    The solvers that take about a second for each realization get `slow_realizations`. `sets` limits the λ studies.
-    `mapper` is `map`, or that of a process pool. `on_progress` is told the fraction that is done.
+    Parameters
+    ----------
+    out
+        The folder to write into.
+    realizations
+        How often the noise is drawn.
+    slow_realizations
+        The same for the solvers that take about a second for each realization.
+    seed
+        The same seed gives the same numbers.
+    sets
+        The names of `PAPER_SETS` to which the λ studies are limited.
+    mapper
+        `map`, or that of a process pool.
+    on_progress
+        A function that is called with the fraction that is done.
+
+    Returns
+    -------
+    pathlib.Path
+        The file `paper.html`, which needs no other file.
+
+    Examples
+    --------
+    >>> from drtlab.reports import reproduce
+    >>> page = reproduce("report")  # doctest: +SKIP
     """
     try:
         plan = Plan.of(realizations, slow_realizations, seed, sets)

@@ -25,11 +25,34 @@ from .verdict import reasons
 
 
 def fit_circuit(spectrum: Spectrum, settings: CircuitSettings | ByName | None = None) -> CircuitResult:
-    """Fit the circuit of the settings, or propose one if they have none. No start values are needed, and the same
-    input gives the same result. Raises InputError where too few points are left for the parameters.
+    """Fit an equivalent circuit to one spectrum, or propose one.
 
-    >>> fitted = fit_circuit(spectrum, CircuitSettings(circuit="R0-p(R1-W1,CPE1)"))
-    >>> {each.name: each.value for each in fitted.parameters}
+    No start values are needed, and the same input gives the same result.
+
+    Parameters
+    ----------
+    spectrum
+        One spectrum, from `read_spectra`, `Spectrum` or `simulate`.
+    settings
+        `CircuitSettings`, or a dict of them. If they name no circuit, drtlab proposes one.
+
+    Returns
+    -------
+    CircuitResult
+        The circuit, its parameters with errors and units, its time constants, and a verdict.
+
+    Raises
+    ------
+    InputError
+        If too few points are left for the parameters.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> spectrum = drtlab.simulate(drtlab.RQ(t0=0.01, beta=0.8, resistance=20), r0=5, noise=0.01, rng=0)
+    >>> fitted = drtlab.fit_circuit(spectrum, drtlab.CircuitSettings(circuit="R0-p(R1,CPE1)"))
+    >>> {each.name: round(each.value, 1) for each in fitted.parameters}
+    {'R0': 5.0, 'R1': 20.0, 'CPE1_0': 0.0, 'CPE1_1': 0.8}
     """
     spectrum, settings = one_spectrum(spectrum, "fit_circuit"), settings_of(settings, CircuitSettings)
     measurement = Measurement(spectrum, settings)

@@ -16,7 +16,16 @@ from .settings import CircuitSettings
 @dataclass(frozen=True, kw_only=True)
 class CircuitParameter(Brief):
     """`name` is impedance.py's, as CPE1_1, and `symbol` says what it is, as n. `error` is one standard deviation; it is
-    None if the value is `fixed`, or if the data sets it no limit. `warning` says why not to rely on the value."""
+    None if the value is `fixed`, or if the data sets it no limit. `warning` says why not to rely on the value.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> spectrum = drtlab.simulate(drtlab.RQ(t0=0.01, beta=0.8, resistance=20), r0=5, noise=0.01, rng=0)
+    >>> fitted = drtlab.fit_circuit(spectrum, drtlab.CircuitSettings(circuit="R0-p(R1,CPE1)"))
+    >>> [(each.name, each.symbol) for each in fitted.parameters]
+    [('R0', 'R'), ('R1', 'R'), ('CPE1_0', 'Q'), ('CPE1_1', 'n')]
+    """
 
     _shown = ("name", "value", "error", "unit", "warning")
 
@@ -36,6 +45,14 @@ class CircuitParameter(Brief):
 class TimeConstant(Brief):
     """The τ of an element, in s, with the `resistance` that goes with it. `capacitance` is τ over that resistance: for
     a CPE its effective capacitance, by Hsu and Mansfeld's `formula` if the resistance is in parallel, else by Brug's.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> spectrum = drtlab.simulate(drtlab.RQ(t0=0.01, beta=0.8, resistance=20), r0=5, noise=0.01, rng=0)
+    >>> fitted = drtlab.fit_circuit(spectrum, drtlab.CircuitSettings(circuit="R0-p(R1,CPE1)"))
+    >>> [(round(each.tau, 3), each.formula) for each in fitted.time_constants]
+    [(0.01, 'Hsu–Mansfeld')]
     """
 
     _shown = ("element", "tau", "resistance", "capacitance")
@@ -53,7 +70,15 @@ class TimeConstant(Brief):
 @dataclass(frozen=True, kw_only=True)
 class CircuitCandidate(Brief):
     """A circuit that a proposal has tried. `score` is its information criterion less that of the proposed one, so lower
-    is better. The data cannot tell the two apart if it fits `equally_well`."""
+    is better. The data cannot tell the two apart if it fits `equally_well`.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> spectrum = drtlab.simulate(drtlab.RQ(t0=0.01, beta=0.8, resistance=20), r0=5, noise=0.01, rng=0)
+    >>> drtlab.fit_circuit(spectrum).candidates[0].circuit
+    'R0-p(R1,CPE1)'
+    """
 
     circuit: str
     parameter_count: int
@@ -69,6 +94,14 @@ class CircuitResult(SpectrumResult):
 
     `tau` and `gamma` are the circuit's own DRT. `drt_gamma`, on the same τ, and `drt_misfit` are those of `invert`, if
     that was run. `r_pol` is Re Z at zero frequency less `r0`; where that is infinite, it is at the lowest frequency.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> spectrum = drtlab.simulate(drtlab.RQ(t0=0.01, beta=0.8, resistance=20), r0=5, noise=0.01, rng=0)
+    >>> fitted = drtlab.fit_circuit(spectrum, drtlab.CircuitSettings(circuit="R0-p(R1,CPE1)"))
+    >>> fitted.impedance_at([1e-6, 1e9]).real.round(1).tolist()
+    [25.0, 5.0]
     """
 
     _shown = ("verdict.level", "circuit", "parameters", "misfit")

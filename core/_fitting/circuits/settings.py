@@ -50,7 +50,13 @@ class _Circuit(Options):
 
 class CircuitSettings(SpectrumSettings, _Circuit):
     """How to fit an equivalent circuit. `fit_r0`, `fit_inductance` and `fit_capacitance` say which series elements a
-    proposal may have; a circuit that is given is fitted as it stands."""
+    proposal may have; a circuit that is given is fitted as it stands.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> settings = drtlab.CircuitSettings(circuit="R0-p(R1,CPE1)", fixed={"CPE1_n": 0.9})
+    """
 
     def _constraints(self) -> Constraints:
         if self.circuit is None:

@@ -23,10 +23,28 @@ _LEAST_SAFETY = 1e-7
 
 
 def nnls_path(A: ArrayLike, b: ArrayLike, L: ArrayLike, lambdas: ArrayLike) -> Matrix:
-    """For each λ, in the order given, the row x ≥ 0 that minimizes ‖Ax − b‖² + λ²‖Lx‖².
+    """Minimize ‖Ax − b‖² + λ²‖Lx‖² with x ≥ 0, for many λ.
 
-    A and L may have any number of rows and any rank. Where the minimizer is not unique, one of them is returned. Past
-    about 1e14·‖A‖/‖L‖, λ leaves nothing of the data in double precision.
+    Parameters
+    ----------
+    A, b
+        The matrix and the right-hand side.
+    L
+        The operator of the penalty. A and L may have any number of rows and any rank.
+    lambdas
+        In any order. Above about 1e14·‖A‖/‖L‖, the data is lost in rounding.
+
+    Returns
+    -------
+    numpy.ndarray
+        One row x for each λ, in the order given. If the minimizer is not unique, it is one of them.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from drtlab.core import nnls_path
+    >>> nnls_path(np.eye(2), [2, -1], np.eye(2), [0, 1]).round(6).tolist()
+    [[2.0, 0.0], [1.0, 0.0]]
     """
     matrix, data = checked_system(A, b)
     return NonNegativePath(matrix, checked_operator(L, matrix.shape[1]), checked_lambdas(lambdas)).solve(data)

@@ -11,6 +11,13 @@ class FitStudyRow(Brief):
     """`model` fitted to data from `truth` at one noise level: means and standard deviations over the realizations.
 
     `residual` is the 2-norm of data − fit. `converged` and `at_bound` are fractions of the fits.
+
+    Examples
+    --------
+    >>> from drtlab.core import FitStudySettings, run_fit_study
+    >>> rows = run_fit_study(FitStudySettings(truths=["rq"], noise=[1e-4], realizations=2))
+    >>> round(rows[0].shape_mean, 2)
+    0.72
     """
 
     _shown = ("truth", "model", "noise", "shape_mean", "t0_mean", "resistance_mean")

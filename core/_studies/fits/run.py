@@ -25,7 +25,25 @@ _STORED = np.dtype("<f8")
 
 
 def run_fit_study(settings: FitStudySettings | None = None) -> list[FitStudyRow]:
-    """One row for each noise level, truth and fitted model. Without settings it is the paper's study."""
+    """Run a fit study in this process: fit the right and the wrong model to simulated spectra.
+
+    Parameters
+    ----------
+    settings
+        `FitStudySettings`; by default the paper's study.
+
+    Returns
+    -------
+    list of FitStudyRow
+        One for each noise level, truth and fitted model.
+
+    Examples
+    --------
+    >>> from drtlab.core import FitStudySettings, run_fit_study
+    >>> rows = run_fit_study(FitStudySettings(truths=["rq"], noise=[1e-4], realizations=2))
+    >>> [row.model for row in rows]
+    ['rq', 'log-normal']
+    """
     study = settings or FitStudySettings()
     return list(summarize_fit_study(study, (run_fit_study_chunk(study, chunk) for chunk in plan_fit_study(study))))
 

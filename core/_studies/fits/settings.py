@@ -12,7 +12,13 @@ from ..._models.processes import RQ, LogNormal
 
 
 class FitStudySettings(Options):
-    """Fit each model to noisy spectra of one process of each truth. Omitted fields take the paper's values."""
+    """Fit each model to noisy spectra of one process of each truth. Omitted fields take the paper's values.
+
+    Examples
+    --------
+    >>> from drtlab.core import FitStudySettings
+    >>> settings = FitStudySettings(noise=[1e-4, 1e-2], realizations=20)
+    """
 
     truths: tuple[FitModel, ...] = Field(
         ("rq", "log-normal"), min_length=1, max_length=2, description="The models that make the data."

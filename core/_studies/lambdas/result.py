@@ -18,6 +18,13 @@ class StudyRow(Brief):
     The rule "auto" is that method, on the same draws. It has no order, solver or quadrature, so its numbers repeat in
     each combination that differs in those alone. Its `lambda_geomean` is its own stiffness, which cannot be compared
     with `lambdas`, and `unconverged` counts the realizations in which it failed.
+
+    Examples
+    --------
+    >>> from drtlab.core import StudySettings, run_study
+    >>> rows = run_study(StudySettings(sets=["RQ-A"], orders=[1], rules=["lcurve"], realizations=3))
+    >>> rows[1].median_error >= rows[0].median_error
+    True
     """
 
     _shown = ("set", "noise", "order", "solver", "rule", "rank", "median_error")

@@ -27,7 +27,27 @@ _FLOOR = 0.1
 
 
 def run_study(settings: StudySettings | None = None, progress: Callable[[float], None] | None = None) -> list[StudyRow]:
-    """The whole study in this process, by default the paper's. `progress` is told the fraction of the chunks done."""
+    """Run a λ study in this process: compare rules and solvers on simulated spectra.
+
+    Parameters
+    ----------
+    settings
+        `StudySettings`; by default the paper's study.
+    progress
+        A function that is called with the fraction that is done.
+
+    Returns
+    -------
+    list of StudyRow
+        One for each combination and rule.
+
+    Examples
+    --------
+    >>> from drtlab.core import StudySettings, run_study
+    >>> rows = run_study(StudySettings(sets=["RQ-A"], orders=[1], rules=["lcurve"], realizations=3))
+    >>> [row.rule for row in rows]
+    ['optimal', 'lcurve']
+    """
     study = settings or StudySettings()
     chunks = plan_study(study)
 

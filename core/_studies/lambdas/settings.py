@@ -38,7 +38,15 @@ _AUTO_SECONDS = (0.012, 0.006)
 
 
 class Cell(Options):
-    """A measured cell, taken as the truth of a study. `cell_from_result` makes one from an inversion."""
+    """A measured cell, taken as the truth of a study. `cell_from_result` makes one from an inversion.
+
+    Examples
+    --------
+    >>> from drtlab.core import cell_from_result, invert, simulate
+    >>> cell = cell_from_result(invert(simulate("RQ-A", noise=0.001, rng=0)))
+    >>> round(cell.noise, 3), cell.noise_model
+    (0.001, 'constant')
+    """
 
     name: str = Field("cell", min_length=1, max_length=80, description="What results call this cell.")
     frequency: tuple[Frequency, ...] = Field(min_length=5, max_length=_MOST_POINTS, description="In Hz.")
@@ -58,7 +66,26 @@ class Cell(Options):
 
 
 def cell_from_result(result: Result, name: str = "cell") -> Cell:
-    """The inversion's DRT, series terms and noise, at the frequencies that it used."""
+    """Make the truth of a λ study from the inversion of a measured cell.
+
+    Parameters
+    ----------
+    result
+        From `invert`.
+    name
+        What the study's rows call this cell.
+
+    Returns
+    -------
+    Cell
+        The inversion's DRT, series terms and noise, at the frequencies that it used.
+
+    Examples
+    --------
+    >>> from drtlab.core import StudySettings, cell_from_result, invert, simulate
+    >>> cell = cell_from_result(invert(simulate("RQ-A", noise=0.001, rng=0)))
+    >>> settings = StudySettings(cell=cell)
+    """
     excluded, (low, high) = set(result.excluded), (1 / (math.tau * tau) for tau in result.window[::-1])
     try:
         return Cell(
@@ -103,6 +130,11 @@ class StudySettings(Options):
     """Simulate each truth many times, invert it at every λ, and see how near each rule comes to the best λ.
 
     Omitted fields take the paper's values. With a cell they rank all rules for that cell at its own noise.
+
+    Examples
+    --------
+    >>> from drtlab.core import StudySettings
+    >>> settings = StudySettings(sets=["LN-B"], noise=[0.001, 0.01], rules=["ncp", "gcv"])
     """
 
     sets: tuple[PaperSetName, ...] = Field(

@@ -31,7 +31,7 @@ def settings_from_row(row: StudyRow, study: StudySettings, base: Settings | None
 
     Examples
     --------
-    >>> from drtlab.core import StudySettings, run_study
+    >>> from drtlab.core import StudySettings, run_study, settings_from_row
     >>> study = StudySettings(sets=["RQ-A"], orders=[1], rules=["lcurve"], realizations=2)
     >>> settings_from_row(run_study(study)[1], study).rule
     'lcurve'

@@ -26,10 +26,33 @@ _TOLERATED = 3.0
 
 
 def fit_circuits(spectra: Iterable[Spectrum], settings: CircuitSettings | ByName | None = None) -> list[CircuitResult]:
-    """Fit one circuit to all spectra, so that an element stands for the same process in each. Give them in the order of
-    the series, since each is matched to its neighbour. The parameters in `settings.shared` get one value for all.
+    """Fit one circuit to many spectra, so that each element describes the same process in all of them.
 
-    Raises InputError, which names the spectrum, where one has too few points.
+    Parameters
+    ----------
+    spectra
+        In the order of the series, since each is matched to its neighbour.
+    settings
+        `CircuitSettings`, or a dict of them. The parameters in `shared` get one value for all spectra.
+
+    Returns
+    -------
+    list of CircuitResult
+        One for each spectrum, in the same order.
+
+    Raises
+    ------
+    InputError
+        If a spectrum has too few points. The message names it.
+
+    Examples
+    --------
+    >>> import drtlab
+    >>> cells = [drtlab.RQ(t0=0.01, beta=0.8, resistance=size) for size in (40, 20, 10)]
+    >>> spectra = [drtlab.simulate(cell, r0=5, noise=0.01, rng=0) for cell in cells]
+    >>> fits = drtlab.fit_circuits(spectra, {"circuit": "R0-p(R1,CPE1)", "shared": ["R0"]})
+    >>> [round(each.parameters[1].value) for each in fits]
+    [40, 20, 10]
     """
     results = []
     outcomes = fit_together(many_spectra(spectra, "fit_circuits"), settings_of(settings, CircuitSettings))

@@ -7,7 +7,7 @@ import pytest
 
 from drtlab.jobs.config import Config
 
-PAGE = (Path(__file__).parents[1] / "docs/deployment.md").read_text()
+PAGE = (Path(__file__).parents[2] / "docs/deployment.md").read_text()
 DEFAULTS = dict(re.findall(r"^\| `(DRTLAB_\w+)` \| (.+?) \|", PAGE, re.MULTILINE))
 
 

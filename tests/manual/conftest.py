@@ -1,0 +1,1 @@
+from support.commands import alone, client, relay, run, token  # noqa: F401
