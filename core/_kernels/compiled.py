@@ -10,7 +10,10 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
+from .dispatch import Kernel
+
 Function = TypeVar("Function", bound=Callable[..., Any])
+_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def compiled(function: Function) -> Function:
@@ -21,10 +24,12 @@ def compiled(function: Function) -> Function:
     """
     # Numba's cache notices a change in the function's own file alone, yet holds all the code and constants that it
     # uses. It names its files after the function, so a mark of those in that name keeps other versions' code out.
-    files = (__file__, Path(__file__).with_name("simd.py"), inspect.getfile(function))
+    files = (__file__, *map(Path(__file__).with_name, ("dispatch.py", "simd.py")), inspect.getfile(function))
     used = [*map(_digest, files), *(_mark(value) for name, value in function.__globals__.items() if name[:2] != "__")]
     function.__qualname__ += "_" + hashlib.sha256("".join(used).encode()).hexdigest()[:8]
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    kernel = Kernel(function, targetoptions=dict(_OPTIONS))
+    kernel.enable_caching()
+    return cast(Function, kernel)
 
 
 def _mark(value: object) -> str:
