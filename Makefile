@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCE := cli client core formats jobs migrations reports service store worker
 
+# Tests start hundreds of processes, and each would compile its imports anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 BENCHMARKS := nnls_path auto_speed service startup
 
 .PHONY: run test docs lint lint-page types bench

@@ -2,22 +2,33 @@
 
 import os
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from .commands import accounts, analyze, jobs, operate, serve, storage, study, submit, watch, webhooks
 from .exits import Exit, explain
 from .output.terminal import complain, survive_any_encoding
 
-app = typer.Typer(
-    help="The distribution of relaxation times (DRT) from impedance spectra.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-)
-for module in (analyze, study, submit, watch, jobs, serve, accounts, webhooks, storage, operate):
-    app.add_typer(module.commands)
+_MODULES = ("analyze", "study", "submit", "watch", "jobs", "serve", "accounts", "webhooks", "storage", "operate")
+
+
+def application(wanted: str | None = None) -> typer.Typer:
+    """With all commands, or only with the `wanted` one if there is such: building the others takes a tenth of a run."""
+    app = typer.Typer(
+        help="The distribution of relaxation times (DRT) from impedance spectra.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+    )
+    app.callback()(_options)
+    for module in _MODULES:
+        commands = import_module(f"{__package__}.commands.{module}").commands
+        if named := [command for command in commands.registered_commands if wanted and command.name == wanted]:
+            app.registered_commands, app.registered_groups = named, []
+            break
+        app.add_typer(commands)
+    return app
 
 
 def _print_version(wanted: bool) -> None:
@@ -28,7 +39,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     _: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
@@ -43,7 +53,7 @@ def main() -> None:
         os.environ[variable] = "1"
     survive_any_encoding()
     try:
-        sys.exit(app(standalone_mode=False) or 0)
+        sys.exit(application(*sys.argv[1:2])(standalone_mode=False) or 0)
     except typer.Abort:
         sys.exit(Exit.FAILED)
     except typer.TyperException as error:

@@ -1,10 +1,10 @@
 """The server's configuration. Each field is also an environment variable: DRTLAB_ and its name in capitals."""
 
+import os
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from drtlab.core._base.errors import InputError
 
@@ -13,8 +13,8 @@ Queue = Literal["quick", "bulk"]
 QUEUES: tuple[Queue, ...] = ("quick", "bulk")
 
 
-class Limits(BaseSettings):
-    model_config = SettingsConfigDict(env_prefix="DRTLAB_", env_ignore_empty=True, frozen=True)
+class Limits(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     max_request_mb: float = Field(100, gt=0, le=900)
     max_spectra: int = Field(5_000, ge=1)
@@ -23,6 +23,12 @@ class Limits(BaseSettings):
     max_spectrum_seconds: int = Field(60, ge=1)
     max_study_paths: int = Field(2_000_000, ge=1)
     max_queued_jobs: int = Field(10_000, ge=1)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_from_environment(cls, given: dict[str, Any]) -> dict[str, Any]:
+        variables = {name.lower(): text for name, text in os.environ.items() if text}
+        return {name: text for name in cls.model_fields if (text := variables.get(f"drtlab_{name}"))} | given
 
     @property
     def max_request_bytes(self) -> int:

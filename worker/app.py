@@ -23,17 +23,20 @@ log = logging.getLogger(__name__)
 _RESTARTED = "_DRTLAB_WORKER_RESTARTED"
 
 
-def warm_up() -> bool:
-    """Load the numerics, and compile into Numba's cache what is not there yet. True if there was any such."""
+def warm_up(*, backwards: bool = False) -> bool:
+    """Load the numerics, and compile into Numba's cache what is not there yet. True if there was any such.
+
+    Two workers that start together, one of them `backwards`, share the compiling.
+    """
     with install_recorder("numba:compile") as compilations:
-        for entry in KINDS.values():
+        for entry in list(KINDS.values())[:: -1 if backwards else 1]:
             entry.kind.warm_up()
     return bool(compilations.buffer)
 
 
 def run_worker(config: Config, queue: Queue, processes: int) -> None:
     # Before the fork, so that all children share the compiled code, and one that replaces another is ready at once.
-    if warm_up() and _RESTARTED not in os.environ:
+    if warm_up(backwards=queue == "bulk") and _RESTARTED not in os.environ:
         # The compiler's memory is never given back. A fresh process loads the code from the cache without it.
         os.execve(sys.executable, sys.orig_argv, os.environ | {_RESTARTED: "1"})
     if queue == "bulk":

@@ -1,5 +1,7 @@
 """The commands that read and analyze files on this machine."""
 
+import atexit
+import gc
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -54,6 +56,9 @@ def _add_command(kind: str, entry: Entry) -> None:
         tags: shared.Tags = None,
         metadata: shared.Metadata = None,
     ) -> None:
+        # Loading the numerics makes many objects that live to the end. Do not search them for cycles again and again.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
         settings = shared.settings_of(entry, settings_file, given, exporting, values_file)
         options = ReadOptions.model_validate(reading)
         labels, exports = shared.labels_of(None, None, tags, metadata), shared.exports_of(out, formats, exporting)

@@ -82,9 +82,7 @@ def _follow_parent() -> None:
 
 @cache
 def announce_compiling() -> None:
-    """On a terminal, say so if Numba has to compile because its cache is empty."""
-    if not sys.stderr.isatty():
-        return
+    """Say so if Numba has to compile because its cache is empty."""
     from numba.core import event
 
     class Announcer(event.Listener):  # type: ignore[misc]
@@ -93,7 +91,7 @@ def announce_compiling() -> None:
         def on_start(self, _: object) -> None:
             if not self.said and multiprocessing.parent_process() is None:
                 self.said = True
-                remark("Compiling the numerics. That takes a while, and happens only once.")
+                remark("Compiling the numerical code for this computer. This takes some seconds, and only once.")
 
         def on_end(self, _: object) -> None:
             pass

@@ -72,9 +72,8 @@ def say_wrapped(text: str, indent: str = "  ") -> None:
     """Broken between words on a terminal, and one line elsewhere."""
     from textwrap import wrap
 
-    console = _console(stderr=False)
     hanging = " " * len(indent)
-    width = max(min(console.width, 120), 40) if console.is_terminal else sys.maxsize
+    width = max(min(_console(stderr=False).width, 120), 40) if sys.stdout.isatty() else sys.maxsize
     for line in wrap(_plain(text), width, initial_indent=indent, subsequent_indent=hanging, break_on_hyphens=False):
         say(line)
 

@@ -13,6 +13,7 @@ from typing import Any
 from llvmlite.binding import add_symbol
 from numba import types
 from numba.core.caching import FunctionCache
+from numba.core.compiler import CompileResult
 from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 
@@ -50,7 +51,13 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             for kernel in _called_by_address(self._py_func)
             for signature in kernel.signatures
         ]
-        super().save_overload(sig, result._replace(reload_init=[*result.reload_init, *callees]))
+        super().save_overload(sig, _Saved(*result._replace(reload_init=[*result.reload_init, *callees])))
+
+
+class _Saved(CompileResult):  # type: ignore[misc]
+    def _find_referenced_environments(self) -> list[Any]:
+        """They hold Python objects, which no callee uses. Loading them would import much of the compiler."""
+        return []
 
 
 def _has_loop(function: Callable[..., Any]) -> bool:

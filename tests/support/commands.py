@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 import uuid
 from typing import NamedTuple
@@ -40,7 +41,9 @@ def run(alone, monkeypatch, capsys):
         monkeypatch.setattr(sys, "argv", ["drtlab", *map(str, arguments)])
         with pytest.raises(SystemExit) as ended:
             main()
-        return Ran(ended.value.code, *capsys.readouterr())
+        out, err = capsys.readouterr()
+        # Whether a test is the first to need some compiled code depends on the order of the tests.
+        return Ran(ended.value.code, out, re.sub(r"Compiling the numerical code.*\n", "", err))
 
     return run
 

@@ -91,10 +91,10 @@ def _records_in(annotation, seen):
 
 def _commands():
     from drtlab.cli.exits import Exit
-    from drtlab.cli.main import app
+    from drtlab.cli.main import application
 
     yield from (f"exit {code.name} {code.value}" for code in Exit)
-    pending = [("drtlab", typer.main.get_command(app))]
+    pending = [("drtlab", typer.main.get_command(application()))]
     while pending:
         name, command = pending.pop()
         yield f"command {name}"

@@ -48,12 +48,12 @@ def python(script):
 def test_no_help_loads_the_numerics_or_the_server():
     ran = python("""
 import sys, typer
-from drtlab.cli.main import app
+from drtlab.cli.main import application
 def paths(command, path):
     yield path
     for name, below in getattr(command, "commands", {}).items():
         yield from paths(below, [*path, name])
-root = typer.main.get_command(app)
+root = typer.main.get_command(application())
 for arguments in [*([*path, "--help"] for path in paths(root, [])), ["--version"]]:
     assert root.main(arguments, "drtlab", standalone_mode=False) == 0
 heavy = ("numpy", "numba", "scipy", "matplotlib", "sqlalchemy", "flask", "celery", "httpx")
@@ -136,7 +136,6 @@ def test_compiling_is_announced_once_and_only_when_it_happens():
     ran = python("""
 import sys, numba
 from drtlab.cli.local.pool import announce_compiling
-sys.stderr.isatty = lambda: True
 announce_compiling()
 print("before", file=sys.stderr)
 numba.njit(lambda: 1)(), numba.njit(lambda: 2)()

@@ -40,6 +40,31 @@ def test_an_edit_to_a_function_or_constant_of_another_module_reaches_cached_code
     assert [answer(1, 1), answer(1, 1), answer(5, 1), answer(5, 2)] == [["2", "0"], ["2", "1"], ["6", "0"], ["11", "0"]]
 
 
+def test_cached_code_runs_although_the_cache_has_lost_a_function_that_it_calls(tmp_path):
+    (tmp_path / "sums.py").write_text("""
+from drtlab.core._kernels.compiled import compiled
+@compiled
+def triangle(n):
+    total = 0
+    for k in range(n + 1):
+        total += k
+    return total
+@compiled
+def two(n): return triangle(n) + triangle(2) + triangle(3)
+""")
+    code = "from sums import *; print(two(4), sum(two.stats.cache_hits.values()), len(triangle.signatures))"
+    compiled, loaded = python(tmp_path, code), python(tmp_path, code)
+    (lost,) = tmp_path.rglob("sums.triangle*.nbc")
+    lost.unlink()
+    assert [compiled, loaded, python(tmp_path, code)] == ["19 0 1\n", "19 1 1\n", "19 1 1\n"]
+
+
+def test_loading_compiled_code_imports_neither_the_compiler_nor_scipy(tmp_path):
+    code = "import sys, drtlab; drtlab.invert(drtlab.simulate('RQ-B', noise=2e-3, rng=0)); print(*sys.modules)"
+    python(tmp_path, code)
+    assert not {"numba.np.arrayobj", "scipy.linalg"} & set(python(tmp_path, code).split())
+
+
 def test_only_edits_that_compiled_code_depends_on_change_its_name_in_the_cache(tmp_path):
     copy = shutil.copytree(Path(drtlab.core.__file__).parent, tmp_path / "copied", ignore=lambda *_: ["__pycache__"])
 
