@@ -13,9 +13,11 @@ from numpy.typing import NDArray
 
 from .._base.records import Matrix, Vector
 from .compiled import compiled
-from .simd import LANES, load, store, total, zeros
+from .simd import LANES, load, store, subtract_times, total, zeros
 
 Indices = NDArray[np.intp]
+# An index under this mask is known not to count from the end, so no test for that is compiled in.
+_NOT_NEGATIVE = 2**31 - 1
 
 
 @compiled
@@ -26,36 +28,48 @@ def inverse_root(pivot: float, diagonal: float) -> float:
 
 @compiled
 def factorize(
-    R: Matrix, inverse: Vector, G: Matrix, H: Matrix, band: int, weight: float, members: Indices, size: int, width: int
+    R: Matrix,
+    inverse: Vector,
+    G: Matrix,
+    H: Matrix,
+    band: int,
+    weight: float,
+    members: Indices,
+    size: int,
+    width: int,
+    y: Vector,
 ) -> None:
-    """The slots from `size` to `width` are right-hand sides: they end as R⁻ᵀ times their columns."""
+    """The slots from `size` to `width` are right-hand sides: they end as R⁻ᵀ times their columns. So does y."""
     j = 0
     while j < width:
         source, run = members[j], 1
         while run < LANES and j + run < width and members[j + run] == source + run:
             run += 1
-        for i in range(min(size, (j + run + LANES - 1) & -LANES)):
+        for i in range(min(size, (j + run + 3) & -4)):
             row = members[i]
             entries = load(G, (row, source))
-            if -band <= row - source < band + LANES:
+            if np.uint64(row - source + band) < np.uint64(2 * band + LANES):
                 entries = entries + weight * load(H, (row, source))
             store(R, (i, j), entries)
         j += run
     for i in range(size):
         store(R, (i, width), zeros())
-        inverse[i] = R[i, i]
+        inverse[i], R[i, width] = R[i, i], y[i]
     for i in range(size, size + 3):
         inverse[i] = math.inf
 
     for i in range(0, size, 4):
+        i &= _NOT_NEGATIVE
         d0 = d1 = d2 = d3 = r01 = r02 = r03 = r12 = r13 = r23 = 0.0
-        for j in range(i & -LANES, width, LANES):
+        for j in range(i, width + 1, LANES):
             a0, a1, a2, a3 = load(R, (i, j)), load(R, (i + 1, j)), load(R, (i + 2, j)), load(R, (i + 3, j))
             for p in range(i):
                 above = load(R, (p, j))
-                a0, a1 = a0 - R[p, i] * above, a1 - R[p, i + 1] * above
-                a2, a3 = a2 - R[p, i + 2] * above, a3 - R[p, i + 3] * above
-            if j <= i:
+                a0 = subtract_times(a0, R[p, i], above)
+                a1 = subtract_times(a1, R[p, i + 1], above)
+                a2 = subtract_times(a2, R[p, i + 2], above)
+                a3 = subtract_times(a3, R[p, i + 3], above)
+            if j == i:
                 store(R, (i, j), a0)
                 store(R, (i + 1, j), a1)
                 store(R, (i + 2, j), a2)
@@ -75,20 +89,23 @@ def factorize(
             store(R, (i + 1, j), a1)
             store(R, (i + 2, j), a2)
             store(R, (i + 3, j), d3 * (a3 - r03 * a0 - r13 * a1 - r23 * a2))
+    for i in range(size):
+        y[i], R[i, width] = R[i, width], 0.0
 
 
 @compiled
 def solve_transposed(R: Matrix, inverse: Vector, size: int, v: Vector, y: Vector) -> None:
     """y ← R⁻ᵀv, which uses up v."""
     for i in range(0, size, 4):
+        i &= _NOT_NEGATIVE
         y0 = inverse[i] * v[i]
         y1 = inverse[i + 1] * (v[i + 1] - y0 * R[i, i + 1])
         y2 = inverse[i + 2] * (v[i + 2] - y0 * R[i, i + 2] - y1 * R[i + 1, i + 2])
         y3 = inverse[i + 3] * (v[i + 3] - y0 * R[i, i + 3] - y1 * R[i + 1, i + 3] - y2 * R[i + 2, i + 3])
         y[i], y[i + 1], y[i + 2], y[i + 3] = y0, y1, y2, y3
         for j in range((i + 4) & -LANES, size, LANES):
-            rest = load(v, (j,)) - y0 * load(R, (i, j)) - y1 * load(R, (i + 1, j))
-            store(v, (j,), rest - y2 * load(R, (i + 2, j)) - y3 * load(R, (i + 3, j)))
+            rest = subtract_times(subtract_times(load(v, (j,)), y0, load(R, (i, j))), y1, load(R, (i + 1, j)))
+            store(v, (j,), subtract_times(subtract_times(rest, y2, load(R, (i + 2, j))), y3, load(R, (i + 3, j))))
 
 
 @compiled
@@ -98,6 +115,7 @@ def solve(R: Matrix, inverse: Vector, size: int, y: Vector, z: Vector) -> None:
     for j in range(0, size, LANES):
         store(z, (j,), zeros())
     for i in range((size - 1) & -4, -1, -4):
+        i &= _NOT_NEGATIVE
         s0 = s1 = s2 = s3 = zeros()
         for j in range(last, i + 4 - LANES, -LANES):
             known = load(z, (j,))
@@ -119,6 +137,7 @@ def drop(R: Matrix, inverse: Vector, size: int, y: Vector, slot: int) -> None:
     inverse[slot] = 0.0
     growth, root, inverse_of_root, spare = 1.0, 1.0, 1.0, y[slot]
     for i in range(slot + 1, size):
+        i &= _NOT_NEGATIVE
         if inverse[i] == 0:
             continue
         share = R[slot, i] * inverse[i]
@@ -129,7 +148,7 @@ def drop(R: Matrix, inverse: Vector, size: int, y: Vector, slot: int) -> None:
         root, inverse_of_root = next_root, next_inverse
         for j in range(i & -LANES, size, LANES):
             row, leaving = load(R, (i, j)), load(R, (slot, j))
-            store(R, (slot, j), leaving - share * row)
+            store(R, (slot, j), subtract_times(leaving, share, row))
             store(R, (i, j), cosine * row + sine * leaving)
         inverse[i] *= cosine
         y[i], spare = cosine * y[i] + sine * spare, spare - share * y[i]

@@ -43,6 +43,11 @@ def store(array: Matrix, index: tuple[int, ...], value: Lanes) -> None:
     array[index[:-1]][index[-1] : index[-1] + LANES] = value
 
 
+def subtract_times(value: Lanes, number: float, other: Lanes) -> Lanes:
+    """In one fused instruction, where the processor has it."""
+    return value - number * other
+
+
 def total(value: Lanes) -> float:
     return float(value.sum())
 
@@ -84,11 +89,22 @@ def _lower_total(context: Any, builder: Any, signature: Any, values: Any) -> Any
     return builder.extract_element(vector, ir.IntType(32)(0))
 
 
+def _broadcast(builder: Any, number: Any) -> Any:
+    return _shuffle(builder, builder.insert_element(_VECTOR(None), number, ir.IntType(32)(0)), [0] * LANES)
+
+
+def _lower_subtract_times(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    value, number, other = values
+    kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
+    fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f64")
+    return builder.call(fused, [_broadcast(builder, builder.fneg(number)), other, value])
+
+
 def _define_operator(function: Callable[..., Any], instruction: str) -> None:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         left, right = values
         if signature.args[0] != _TYPE:
-            left = _shuffle(builder, builder.insert_element(_VECTOR(None), left, ir.IntType(32)(0)), [0] * LANES)
+            left = _broadcast(builder, left)
         return getattr(builder, instruction)(left, right)
 
     lefts = (_TYPE, types.float64)
@@ -100,10 +116,12 @@ def _define_operator(function: Callable[..., Any], instruction: str) -> None:
 type_callable(zeros)(lambda _: lambda: _TYPE)
 type_callable(load)(lambda _: lambda array, index: _TYPE)
 type_callable(store)(lambda _: lambda array, index, value: types.none)
+type_callable(subtract_times)(lambda _: lambda value, number, other: _TYPE)
 type_callable(total)(lambda _: lambda value: types.float64)
 lower_builtin(zeros)(lambda *_: _VECTOR(None))
 lower_builtin(load, types.Array, types.BaseTuple)(_lower_load)
 lower_builtin(store, types.Array, types.BaseTuple, _TYPE)(_lower_store)
+lower_builtin(subtract_times, _TYPE, types.float64, _TYPE)(_lower_subtract_times)
 lower_builtin(total, _TYPE)(_lower_total)
 _define_operator(operator.add, "fadd")
 _define_operator(operator.sub, "fsub")

@@ -64,7 +64,7 @@ def _finite_array(values: ArrayLike, name: str, dimensions: int) -> Matrix:
     if array.ndim != dimensions:
         kind = "a matrix" if dimensions == 2 else "one list of numbers"
         raise InputError(f"{name} must be {kind}, but has the shape {array.shape}.", field=name)
-    if not np.isfinite(array).all():
+    if not (math.isfinite(np.vdot(array, array)) or np.isfinite(array).all()):  # the first is quicker
         where = np.argwhere(~np.isfinite(array))[0]
         cause = f"{name}[{', '.join(map(str, where))}] is {array[tuple(where)]}."
         raise InputError(cause, field=name, remedy="Values must be finite.")

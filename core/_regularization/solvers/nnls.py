@@ -6,11 +6,13 @@ equations square the condition number, so a λ whose optimality conditions they 
 """
 
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._base.records import Matrix, Vector
+from ..._kernels.nnls_shift import LANCZOS_ROWS, MOST_STEPS
 from ..._kernels.nnls_walk import WORK_ROWS, fill_banded_gram, trace_influence, walk
 from ..._kernels.simd import LANES, padded_zeros
 from ..operators import binary_scale, checked_lambdas, checked_operator, checked_system, column_scales
@@ -69,10 +71,12 @@ class NonNegativePath:
     def solve(self, b: Vector) -> Matrix:
         b, data_scale = _safe_to_square(b)
         n, count = len(self._G), len(self._weights)
-        slots = n + n // 4 + LANES
+        slots = n + 2 * LANES
         (padded, slopes), safety = padded_zeros(2, count, n), np.zeros(count)
-        work = (padded_zeros(slots + LANES, slots), np.zeros(slots, dtype=np.intp), padded_zeros(WORK_ROWS, slots))
-        walk(self._G, self._H, self._band, b @ self._A, self._weights, padded, slopes, safety, *work)
+        ends = list(accumulate([slots + LANES, WORK_ROWS, MOST_STEPS, LANCZOS_ROWS]))
+        memory, members = padded_zeros(ends[-1], max(slots, MOST_STEPS)), np.zeros(slots, dtype=np.intp)
+        R, *work = (memory[start:end] for start, end in pairwise([0, *ends]))
+        walk(self._G, self._H, self._band, b @ self._A, self._weights, padded, slopes, safety, R, members, *work)
         X, doubtful = padded[:, :n], ~(safety > _LEAST_SAFETY)
         if doubtful.any():
             X[doubtful] = lawson_hanson_path(self._A, b, self._L, self._lambdas[doubtful])
@@ -85,7 +89,7 @@ class NonNegativePath:
         """For each λ, the trace of A_F(A_FᵀA_F + λ²L_FᵀL_F)⁺A_Fᵀ, where F are the positive entries of its solution."""
         X, traces = solutions[self._order], np.empty(len(solutions))
         n, width = len(self._G), len(self._G) + len(self._triangle)
-        work = (padded_zeros(n + LANES, width), np.zeros(width, dtype=np.intp), padded_zeros(n))
+        work = (padded_zeros(n + LANES, width), np.zeros(width, dtype=np.intp), padded_zeros(2, n))
         G, H = self._widened
         trace_influence(G, H, self._band, self._weights, X, traces, *work)
         for k in np.flatnonzero(np.isnan(traces)):
@@ -108,5 +112,7 @@ class NonNegativePath:
 
 def _safe_to_square(values: Matrix) -> tuple[Matrix, float]:
     """The values and what they were divided by, which in all but extreme cases is one and costs no copy."""
+    if 1e-18 < np.vdot(values, values) < 1e20:
+        return values, 1.0
     scale = binary_scale(values)
-    return (values, 1.0) if 1e-10 < scale < 1e10 else (values / scale, scale)
+    return values / scale, scale

@@ -24,6 +24,7 @@ from .tally import LARGEST_ERROR, Tally, read_tallies
 # In shares of the true γ's height: how far a process bulges, and how high it stands at least.
 _BULGE = 0.015
 _FLOOR = 0.1
+_IN_A_ROW = 10
 
 
 def run_study(settings: StudySettings | None = None, progress: Callable[[float], None] | None = None) -> list[StudyRow]:
@@ -97,8 +98,16 @@ def _simulate(settings: StudySettings, combination: Combination, realizations: r
     processes = count_processes(case.gamma, height)
     every = np.arange(1 + len(rules))
     tally = Tally.empty(len(realizations), len(every), len(case.lambdas))
-    for row, realization in enumerate(realizations):
-        sweep = Sweep(solver, case.draw(settings.seed, realization), case.sigma)
+
+    def sweeps() -> Iterator[Sweep]:
+        """Each step for several realizations in a row, which keeps its code and data in the processor's caches."""
+        for start in range(0, len(realizations), _IN_A_ROW):
+            draws = [case.draw(settings.seed, realization) for realization in realizations[start : start + _IN_A_ROW]]
+            solved = [Sweep(solver, b, case.sigma) for b in draws]
+            while solved:
+                yield solved.pop(0)  # and with it what the rules have cached
+
+    for row, (realization, sweep) in enumerate(zip(realizations, sweeps(), strict=True)):
         gammas = sweep.x[:, case.nodes] * case.to_gamma
         errors = np.fmin(row_norms(gammas - case.gamma) / size, LARGEST_ERROR)
         chosen = np.array([errors.argmin(), *(rule(sweep).position if rule else nearest for rule in rules)])

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from drtlab.core import InputError, nnls_path
-from drtlab.core._kernels import simd
+from drtlab.core._kernels import nnls_walk, simd
 from drtlab.core._kernels.simd import load, padded_zeros, store, total, zeros
 from drtlab.core._regularization.solvers import nnls
 from support.linear_problems import PAPER_LAMBDAS, blurred, differences, kkt_violation, paper_problem, scipy_path
@@ -34,6 +34,21 @@ def no_fallback(monkeypatch):
 def test_the_compiled_walk_agrees_with_scipy_on_the_papers_problem(name, order, no_fallback):
     problem = (*paper_problem(name, order), PAPER_LAMBDAS)
     assert np.abs(nnls_path(*problem) - scipy_path(*problem)).max() < 1e-6
+
+
+@pytest.mark.parametrize("band", [0, 2, 9, 120])
+def test_close_lambdas_share_a_factorization_and_agree_with_scipy(band, no_fallback, monkeypatch):
+    rng = np.random.default_rng(band)
+    A, L = rng.normal(size=(200, 120)), np.eye(120) + 0.1 * np.tril(np.triu(rng.normal(size=(120, 120))), band)
+    problem = (A, A @ rng.normal(1, 1, 120), L, [*np.geomspace(3, 0.3, 28), 0.3, 0])
+    expected = scipy_path(*problem)
+    assert np.abs(nnls_path(*problem) - expected).max() < 1e-8
+
+    calls, factorize = [], nnls_walk.factorize
+    monkeypatch.setattr(nnls, "walk", nnls_walk.walk.py_func)
+    monkeypatch.setattr(nnls_walk, "factorize", lambda *arguments: calls.append(factorize(*arguments)))
+    assert np.abs(nnls_path(*problem) - expected).max() < 1e-8
+    assert len(calls) < 20
 
 
 @pytest.mark.parametrize("band", [0, 3, 8, 9, 70])
