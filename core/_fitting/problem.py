@@ -19,6 +19,7 @@ from .._base.records import ComplexVector, Matrix, Vector
 from .._base.sample import Sample
 from .._models.discretization import stack
 from .._models.distributions import normal_rule
+from .._models.formulas import relaxation
 from .._models.terms import Term, allowed_terms
 from .settings import FitModel, FitSettings
 
@@ -34,15 +35,12 @@ def unit_responses(model: FitModel, omega: Vector, nonlinear: Matrix) -> Complex
     if model == "rq":
         centres, betas = nonlinear.T
         log_phase = np.add.outer(np.log(omega), centres) + 0.5j * np.pi
-        z = 1 / (1 + np.exp(betas * log_phase))
-        slope = z * (z - 1)
+        z, slope = relaxation(np.exp(betas * log_phase))
         responses[0], responses[1], responses[2] = z, betas * slope, log_phase * slope
         return responses
     for column, (centre, sigma) in enumerate(nonlinear):
         nodes, weights = normal_rule(sigma)
-        phase = np.multiply.outer(omega, np.exp(centre + sigma * nodes))
-        z = (1 - 1j * phase) / (1 + phase * phase)
-        slope = z * (z - 1)
+        z, slope = relaxation(1j * np.multiply.outer(omega, np.exp(centre + sigma * nodes)))
         responses[:, :, column] = z @ weights, slope @ weights, slope @ (nodes * weights)
     return responses
 

@@ -33,13 +33,15 @@ def compiled(function: Function) -> Function:
 
 
 def _mark(value: object) -> str:
-    """Of all that compiled code can take from its module's names: compiled functions, constants and our modules."""
+    """Of all that compiled code can take from its module's names: functions, constants and our modules."""
     if isinstance(value, numba.core.dispatcher.Dispatcher):
         return str(value.__qualname__)
     if isinstance(value, tuple):
         return f"({','.join(map(_mark, value))})"
     if isinstance(value, int | float | complex | str | np.generic | np.ndarray):
         return repr(np.asarray(value).tolist())
+    if inspect.isfunction(value) and value.__module__.endswith(".formulas"):  # the only plain ones that it can call
+        return _digest(inspect.getfile(value))
     return _digest(inspect.getfile(value)) if inspect.ismodule(value) and value.__name__.startswith("drtlab.") else ""
 
 

@@ -16,6 +16,7 @@ from scipy import special
 
 from .._base.errors import InputError
 from .._base.records import ComplexVector, Vector
+from .formulas import diffusion, relaxation, skewed_relaxation
 
 _POINTS_PER_CELL = 64
 
@@ -153,7 +154,7 @@ class _ClosedForm(Distribution):
 
 class ColeCole(_ClosedForm):
     def _shape(self, power: ComplexVector) -> ComplexVector:
-        return 1 / (1 + power)
+        return np.asarray(relaxation(power)[0])
 
     def cumulative(self, s: ArrayLike) -> Vector:
         offset: Vector = np.asarray(s, dtype=float) - self.centre
@@ -169,7 +170,7 @@ class Skewed(_ClosedForm):
     skew: float
 
     def _shape(self, power: ComplexVector) -> ComplexVector:
-        return (1 + power) ** -self.skew
+        return np.asarray(skewed_relaxation(power, self.skew)[0])
 
     @property
     def _spikes(self) -> bool:
@@ -178,7 +179,7 @@ class Skewed(_ClosedForm):
 
 class Diffusion(_ClosedForm):
     def _shape(self, power: ComplexVector) -> ComplexVector:
-        return np.tanh(power) / power
+        return np.asarray(diffusion(power, transmissive=True)[0])
 
     @property
     def resolving_step(self) -> float:

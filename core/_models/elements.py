@@ -1,6 +1,6 @@
 """The elements of equivalent circuits, with impedance.py's names and order of parameters. Loads no numerics.
 
-Every element is a case of one of five formulas in s = iω, which `network.py` evaluates with their derivatives:
+Every element is a case of one of five formulas in s = iω, which `network.py` evaluates with the help of `formulas.py`:
 
     POWER          A·sⁿ
     RELAXATION     A / (1 + (sτ)ⁿ)ᵐ

@@ -9,11 +9,16 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from .._base.records import ComplexVector, Matrix, Vector
 from .._kernels.compiled import compiled
 from .elements import LINE, PARALLEL, POWER, RELAXATION, SERIES, TRANSMISSIVE
+from .formulas import diffusion, inverse, relaxation, skewed_relaxation
+
+for _formula in (diffusion, inverse, relaxation, skewed_relaxation):
+    register_jitable(error_model="numpy")(_formula)
 
 ARGUMENTS = 4
 # A node's rows in the workspace, after those of ∂(its impedance)/∂(each argument).
@@ -29,29 +34,6 @@ class Network(NamedTuple):
     coordinate: NDArray[np.int64]
     factor: Matrix
     constant: Matrix
-
-
-@compiled
-def _inverse(z: complex) -> complex:
-    scale = 1 / (z.real * z.real + z.imag * z.imag)
-    return complex(z.real * scale, -z.imag * scale)
-
-
-@compiled
-def _diffusion(u: complex, transmissive: bool) -> tuple[complex, complex]:
-    """f = tanh(u)/u or coth(u)/u, and u·f′."""
-    if abs(u.real) + abs(u.imag) < 0.02:
-        square = u * u
-        ratio = u * (1 - square * (1 / 3 - square * (2 / 15 - square * (17 / 315))))
-    elif u.real > 19:
-        ratio = 1 + 0j
-    else:
-        decay = cmath.exp(-2 * u)
-        ratio = (1 - decay) * _inverse(1 + decay)
-    if not transmissive:
-        ratio = _inverse(ratio)
-    shape = ratio * _inverse(u)
-    return shape, 1 - ratio * ratio - shape
 
 
 @compiled
@@ -78,33 +60,29 @@ def evaluate(network: Network, x: Vector, log_omega: Vector, angle: float, work:
         for i in range(count):
             z = work[node, IMPEDANCE, i]
             if formula == PARALLEL:
-                z = _inverse(z)
+                z = inverse(z)
             elif formula == LINE:
-                shape, slope = _diffusion(cmath.sqrt(size * _inverse(z)), False)
+                shape, slope = diffusion(cmath.sqrt(size * inverse(z)), False)
                 work[node, 0, i] = size * (shape + 0.5 * slope)
-                work[node, 1, i] = -0.5 * size * slope * _inverse(z)  # by the wall's impedance
+                work[node, 1, i] = -0.5 * size * slope * inverse(z)  # by the wall's impedance
                 z = size * shape
             elif formula != SERIES:
                 log_s = complex(log_omega[i] + log_tau, angle)
                 u = phase * math.exp(n * log_s.real) if n != 0 else phase
                 if formula == POWER:
                     shape = slope = u
+                elif formula == RELAXATION and m == 1 and network.coordinate[node, 3] < 0:
+                    shape, slope = relaxation(u)
                 elif formula == RELAXATION:
-                    shape = base = _inverse(1 + u)
-                    if m != 1 or network.coordinate[node, 3] >= 0:
-                        log_base = complex(
-                            0.5 * math.log(base.real**2 + base.imag**2), math.atan2(base.imag, base.real)
-                        )
-                        shape = cmath.exp(m * log_base)
-                        work[node, 3, i] = size * shape * log_base
-                    slope = -m * shape * u * base
+                    shape, slope, by_m = skewed_relaxation(u, m)
+                    work[node, 3, i] = size * by_m
                 else:
-                    shape, slope = _diffusion(u, formula == TRANSMISSIVE)
+                    shape, slope = diffusion(u, formula == TRANSMISSIVE)
                 z = size * shape
                 work[node, 0, i], work[node, 1, i], work[node, 2, i] = z, size * n * slope, size * slope * log_s
             work[node, IMPEDANCE, i] = z
             if parent >= 0:
-                work[parent, IMPEDANCE, i] += _inverse(z) if in_parallel else z
+                work[parent, IMPEDANCE, i] += inverse(z) if in_parallel else z
 
 
 @compiled
@@ -121,7 +99,7 @@ def differentiate(network: Network, work: ComplexVector, weights: Vector, rows: 
             if parent >= 0:
                 sensitivity = work[parent, _SENSITIVITY, i]
                 if formula == PARALLEL:
-                    share = work[parent, IMPEDANCE, i] * _inverse(work[node, IMPEDANCE, i])
+                    share = work[parent, IMPEDANCE, i] * inverse(work[node, IMPEDANCE, i])
                     sensitivity *= share * share
                 elif formula == LINE:
                     sensitivity *= work[parent, 1, i]

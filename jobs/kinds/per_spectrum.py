@@ -4,6 +4,7 @@ import logging
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import orjson
@@ -23,6 +24,8 @@ log = logging.getLogger(__name__)
 _CHUNK_SECONDS = 0.25
 # Another user's request may have to wait this long.
 _QUICK_SECONDS = 0.035
+# They cost one spectrum, not the job. InputError is among them.
+NUMERICAL_FAILURES = (ArithmeticError, ValueError, LookupError)
 
 
 class PerSpectrum(Kind[SettingsType]):
@@ -84,11 +87,7 @@ class PerSpectrum(Kind[SettingsType]):
         )
 
     def run(self, settings: SettingsType, payload: bytes) -> Output:
-        items = []
-        for index, frequency, real, imag, extras, *most_nodes in orjson.loads(payload):
-            spectrum = Spectrum(frequency, np.array(real) + 1j * np.array(imag), **extras)
-            items.append(self._item(index, spectrum, settings, *most_nodes))
-        return Output(items=items)
+        return Output(items=[self._item(row[0], unpack(row), settings, *row[5:]) for row in orjson.loads(payload)])
 
     def _item(self, index: int, spectrum: Spectrum, settings: SettingsType, most_nodes: int | None = None) -> Item:
         """A chunk that the first release queued has no `most_nodes`."""
@@ -97,16 +96,25 @@ class PerSpectrum(Kind[SettingsType]):
             if most_nodes and (coarser := self.within_grid(record, settings, most_nodes)):
                 record = self.analyze(spectrum, coarser)
             return succeeded(index, record)
-        except InputError as error:
-            return failed(index, str(error), spectrum.metadata)
-        except (ArithmeticError, ValueError, LookupError) as error:
-            log.debug("spectrum.failed index=%d", index, exc_info=True)
-            return failed(index, f"The numerics failed on this spectrum: {error!r}.", spectrum.metadata)
+        except NUMERICAL_FAILURES as error:
+            return failure_of(index, error, spectrum)
+
+
+def failure_of(index: int, error: Exception, spectrum: Spectrum) -> Item:
+    if isinstance(error, InputError):
+        return failed(index, str(error), spectrum.metadata)
+    log.debug("spectrum.failed index=%d", index, exc_info=True)
+    return failed(index, f"The numerics failed on this spectrum: {error!r}.", spectrum.metadata)
 
 
 def _pack(index: int, spectrum: Spectrum) -> tuple[object, ...]:
     extras = {"unit": spectrum.unit, "notes": spectrum.notes, "metadata": spectrum.metadata}
     return index, spectrum.frequency, spectrum.impedance.real.copy(), spectrum.impedance.imag.copy(), extras
+
+
+def unpack(row: Sequence[Any], **changes: Any) -> Spectrum:
+    _, frequency, real, imag, extras, *_ = row
+    return Spectrum(frequency, np.array(real) + 1j * np.array(imag), **extras | changes)
 
 
 def warm_up_spectrum() -> Spectrum:

@@ -40,7 +40,8 @@ def unfinished_exports(rig):
 
 
 def test_quick_work_that_overruns_is_done_by_the_bulk_queue_at_no_cost_of_an_attempt(rig):
-    job = ended(rig.api, rig.post("inversion"))
+    # Two spectra, so that the work outlasts the timer's coarsest tick.
+    job = ended(rig.api, rig.api.post("/inversions", json=spectra_body(2), params={"name": "overrunning"}).json())
     assert (job["status"], job["provenance"]["attempts"]) == ("succeeded", 1)
     processes = [rig.server.part("worker", queue).children()[0].pid for queue in ("quick", "bulk")]
     assert [visit.pid for visit in rig.traps.started(job["name"])] == processes

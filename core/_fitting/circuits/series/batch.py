@@ -1,28 +1,58 @@
 """One circuit for many spectra, in which each element follows one process."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations
+from typing import TypeVar
 
 import numpy as np
 
 from ...._base.errors import InputError
 from ...._base.findings import Reason
-from ...._base.records import Matrix, Vector
+from ...._base.records import Vector
+from ...._base.sample import select_points
 from ...._base.settings import ByName, settings_of
 from ...._base.spectrum import Spectrum, many_spectra
 from ..fit import check_size, chosen_model, describe, drt_of
 from ..model import Model
+from ..notation.parser import parse
 from ..points import Measurement
 from ..relaxations import relaxations
-from ..result import CircuitResult
-from ..search import AT_NOISE, RIVAL_WITHIN, Solution, minima, ordered, rivals_of, solve
+from ..result import CircuitCandidate, CircuitResult
+from ..search import AT_NOISE, RIVAL_WITHIN, SEARCH_ERROR, Solution, minima, ordered, rivals_of, settle, solve
 from ..settings import CircuitSettings
+from ..starts import Starts
+from .examples import examples_of
 from .sharing import share
 
 # Two time constants have changed places if each was once ahead by this much in ln τ.
 _CLEARLY_AHEAD = 0.1
 # As a factor in χ².
 _TOLERATED = 3.0
+
+Outcome = TypeVar("Outcome")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Choice:
+    """The circuit for all spectra. A proposed one comes with its coordinates and the ranking."""
+
+    circuit: str
+    known: tuple[Vector, ...]
+    candidates: tuple[CircuitCandidate, ...]
+
+    def model(self, settings: CircuitSettings) -> Model:
+        return Model(parse(self.circuit), settings._constraints()) if settings.circuit else Model(parse(self.circuit))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Search:
+    """One spectrum's own solution, as plain data that can travel between workers."""
+
+    x: Vector
+    rivals: tuple[Vector, ...]
+    sigma: Vector
 
 
 def fit_circuits(spectra: Iterable[Spectrum], settings: CircuitSettings | ByName | None = None) -> list[CircuitResult]:
@@ -54,65 +84,73 @@ def fit_circuits(spectra: Iterable[Spectrum], settings: CircuitSettings | ByName
     >>> [round(each.parameters[1].value) for each in fits]
     [40, 20, 10]
     """
-    results = []
-    outcomes = fit_together(many_spectra(spectra, "fit_circuits"), settings_of(settings, CircuitSettings))
-    for number, outcome in enumerate(outcomes, 1):
-        if isinstance(outcome, InputError):
-            raise InputError(f"Spectrum {number}: {outcome.cause}", field=outcome.field, remedy=outcome.remedy)
-        results.append(outcome)
-    return results
+    series, chosen = many_spectra(spectra, "fit_circuits"), settings_of(settings, CircuitSettings)
 
-
-def fit_together(spectra: Sequence[Spectrum], settings: CircuitSettings) -> Iterator[CircuitResult | InputError]:
-    """As `fit_circuits`, but a spectrum that cannot be used fails alone."""
-    errors: dict[int, InputError] = {}
-    cells: dict[int, Measurement] = {}
-    for at, spectrum in enumerate(spectra):
-        try:
-            cells[at] = Measurement(spectrum, settings)
-        except InputError as error:
-            errors[at] = error
-    if not cells:
-        yield from errors.values()
-        return
-    if settings.shared and len({cell.spectrum.unit for cell in cells.values()}) > 1:
-        raise InputError("Spectra with different units cannot share a parameter.", field="shared")
-    places = list(cells)
-    middle = len(places) // 2
-    examples = [] if settings.circuit else [cells[at] for at in dict.fromkeys((places[middle], places[0], places[-1]))]
-    model, known, candidates = chosen_model(settings, [(cell, drt_of(cell)) for cell in examples])
-
-    solutions: dict[int, Solution] = {}
-    crossings: dict[int, list[Reason]] = {}
-    for way in (places[middle:], places[:middle][::-1]):
-        last = solutions.get(places[middle])
-        for at in way:
+    def numbered(step: Callable[[Spectrum], Outcome]) -> Iterator[Outcome]:
+        for number, spectrum in enumerate(series, 1):
             try:
-                check_size(model, cells[at])
+                yield step(spectrum)
             except InputError as error:
-                errors[at] = error
-                continue
-            solutions[at] = _follow(model, cells[at], last.x) if last else solve(model, cells[at], known)
-            crossings[at] = list(_crossings(model, last.x, solutions[at].x)) if last else []
-            last = solutions[at]
+                raise InputError(f"Spectrum {number}: {error.cause}", field=error.field, remedy=error.remedy) from None
 
-    roots: dict[int, Matrix] = {}
+    if not list(numbered(partial(select_points, settings=chosen))):
+        return []
+    choice = choose(examples_of(series), chosen)
+    searches = list(numbered(partial(search, settings=chosen, choice=choice)))
+    return [result() for result in match(series, searches, chosen, choice)]
+
+
+def choose(examples: Sequence[Spectrum], settings: CircuitSettings) -> Choice:
+    cells = [] if settings.circuit else [Measurement(spectrum, settings) for spectrum in examples]
+    model, known, candidates = chosen_model(settings, [(cell, drt_of(cell)) for cell in cells])
+    return Choice(circuit=settings.circuit or str(model.circuit), known=tuple(known), candidates=tuple(candidates))
+
+
+def search(spectrum: Spectrum, settings: CircuitSettings, choice: Choice) -> Search:
+    """The costly step, which needs no other spectrum."""
+    model, cell = choice.model(settings), Measurement(spectrum, settings)
+    check_size(model, cell)
+    found = solve(model, cell, choice.known)
+    return Search(x=found.x, rivals=tuple(found.rivals), sigma=found.points.sigma)
+
+
+def match(
+    spectra: Sequence[Spectrum], searches: Sequence[Search], settings: CircuitSettings, choice: Choice
+) -> Iterator[Callable[[], CircuitResult]]:
+    """From the middle of the series to both ends. Gives for each spectrum the call that describes it, which may fail
+    alone."""
+    if settings.shared and len({spectrum.unit for spectrum in spectra}) > 1:
+        raise InputError("Spectra with different units cannot share a parameter.", field="shared")
+    model, cells = choice.model(settings), [Measurement(spectrum, settings) for spectrum in spectra]
+    solutions = [
+        Solution(Starts(model, cell.allowing(SEARCH_ERROR)), replace(cell.points, sigma=own.sigma), own.x, own.rivals)
+        for cell, own in zip(cells, searches, strict=True)
+    ]
+    crossings: list[list[Reason]] = [[] for _ in cells]
+    middle = len(cells) // 2
+    for at in (*range(middle + 1, len(cells)), *range(middle - 1, -1, -1)):
+        last = solutions[at - 1 if at > middle else at + 1].x
+        solutions[at] = _follow(solutions[at], cells[at], last)
+        crossings[at] += _crossings(model, last, solutions[at].x)
+
     common = sorted({model.source[place] for place in model.constraints.shared} - {-1})
-    if common and len(solutions) > 1:
-        for at, (solution, root) in zip(list(solutions), share(list(solutions.values()), common), strict=True):
-            solutions[at], roots[at] = solution, root
-    for at in range(len(spectra)):
-        if at in errors:
-            yield errors[at]
-        else:
-            compared = drt_of(cells[at]) if candidates or settings.compare_drt else None
-            yield describe(cells[at], solutions[at], candidates, compared, roots.get(at), crossings[at])
+    joint = share(solutions, common) if common and len(cells) > 1 else [(solution, None) for solution in solutions]
+
+    def result(at: int) -> CircuitResult:
+        compared = drt_of(cells[at]) if choice.candidates or settings.compare_drt else None
+        solution, root = joint[at]
+        return describe(cells[at], solution, choice.candidates, compared, root, crossings[at])
+
+    return (partial(result, at) for at in range(len(cells)))
 
 
-def _follow(model: Model, measurement: Measurement, last: Vector) -> Solution:
-    """The minimum that the neighbour's values lead to, unless a search finds one that is clearly better."""
-    best = solve(model, measurement, [last])
+def _follow(best: Solution, measurement: Measurement, last: Vector) -> Solution:
+    """The minimum that the neighbour's values lead to, unless the search has found one that is clearly better."""
+    model = best.starts.model
     continued, own = (minima(best.starts, x[None], best.points, 300, 1e-9)[0] for x in (last, best.x))
+    if _TOLERATED * continued.chi2 < own.chi2:  # the search had missed it, and so allowed too large a misfit
+        best = settle(best.starts, measurement, [continued])
+        continued = own = minima(best.starts, best.x[None], best.points, 1, 0.0)[0]
     miss = (best.points.z - model.response(best.x, best.points.log_omega)[0]) * measurement.points.weights
     # Where the circuit misses the data anyway, a somewhat smaller misfit is no reason to give the elements new roles.
     is_exact = np.vdot(miss, miss).real < AT_NOISE * best.points.values
