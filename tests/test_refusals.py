@@ -8,7 +8,7 @@ import pytest
 import typer
 from pydantic import BaseModel, ValidationError
 
-from drtlab.cli.main import app
+from drtlab.cli.main import application
 from drtlab.core._base.options import as_input_error
 from support.commands import alone, run  # noqa: F401
 
@@ -46,7 +46,7 @@ def test_every_field_of_every_model_is_refused_in_plain_words():
 
 
 def test_every_typed_flag_is_refused_by_its_name(run):  # noqa: F811
-    pending, tried = [([], typer.main.get_command(app))], set()
+    pending, tried = [([], typer.main.get_command(application()))], set()
     while pending:
         words, command = pending.pop()
         pending += [([*words, word], inner) for word, inner in getattr(command, "commands", {}).items()]
