@@ -56,7 +56,7 @@ def tail_fades(batch: Batch[object]) -> dict[int, Fade]:
     their slowest process, as the trends count it.
     """
     starts = {place: item["tail"]["tau_min"] for place, item in enumerate(batch.items()) if item.get("tail")}
-    fades = {}
+    fades: dict[int, tuple[float, float]] = {}
     for process in trends_in(batch).processes if starts else ():
         ranges = {place: (float(process.tau[place]), float(process.tau_max[place])) for place in starts}
         fades |= {place: ends for place, ends in ranges.items() if ends[0] < ends[1]}

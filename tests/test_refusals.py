@@ -33,7 +33,7 @@ def test_every_field_of_every_model_is_refused_in_plain_words():
     for model in set(models()):
         needed = {name: NEEDED.get(name, "a") for name, field in model.model_fields.items() if field.is_required()}
         own = [name for name in model.model_fields if name in model.__annotations__]  # a base has its own turn
-        for name, value in [("unknown", 1), *product(own, WRONG)]:
+        for name, value in [("unknown", 1), *product(own, WRONG), *product(model.model_fields, ["\ud800"])]:
             try:
                 model.model_validate(needed | {name: value})
             except ValidationError as error:

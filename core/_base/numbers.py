@@ -17,7 +17,10 @@ _SPELLINGS = {
     "pF": (("f",), -12),
     "H": (("h",), 0),
 }
-_OTHER_UNITS = {"s": {"min": 60, "h": 3600}, "cm²": {"cm2": 1, "mm2": 1e-2, "μm2": 1e-8, "um2": 1e-8, "m2": 1e4}}
+_OTHER_UNITS: dict[str, dict[str, float]] = {
+    "s": {"min": 60, "h": 3600},
+    "cm²": {"cm2": 1, "mm2": 1e-2, "μm2": 1e-8, "um2": 1e-8, "m2": 1e4},
+}
 _EXAMPLES = {"Hz": "10 kHz", "s": "5 ms", "Ω": "20 mΩ", "F": "5 µF", "pF": "2 nF", "H": "80 nH", "cm²": "78.5 mm²"}
 _LONGEST = 80
 

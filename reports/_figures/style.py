@@ -158,7 +158,9 @@ def _system_font(signs: frozenset[str]) -> str | None:
 def _east_asian_fonts() -> dict[str, frozenset[int]]:
     """The signs of each font by its file. Those without serifs come first, as they suit the figures' own font."""
     fonts = {}
-    for path in sorted(findSystemFonts(), key=lambda path: (not _WITHOUT_SERIFS.search(path), path)):
+    for path in sorted(
+        findSystemFonts(), key=lambda path: (not _WITHOUT_SERIFS.search(path), "Regular" not in path, path)
+    ):
         with suppress(OSError, RuntimeError):
             font = FT2Font(path)
             is_plain = font.scalable and not font.style_flags and "resort" not in font.family_name.lower()

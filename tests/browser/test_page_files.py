@@ -200,7 +200,7 @@ def test_a_series_says_why_its_spectra_are_not_all_good(page, api):
     job = run(api, json=body)
     open_job(page, job)
     message = results(api, job)[1]["verdict"]["reasons"][0]["message"]
-    expect(page.get_by_role("region", name="Reasons")).to_contain_text(f"Spectrum 2 and 1 more like it: {message}")
+    expect(page.get_by_role("region", name="Reasons")).to_contain_text(f"Spectrum 2 and 1 other: {message}")
 
 
 def test_a_tail_is_no_peak_and_can_be_put_back_into_the_plot(page, api):

@@ -37,7 +37,9 @@ class _Circuit(Options):
     """A base of its own, so that forms and help show these first."""
 
     circuit: str | None = Field(
-        None, description="As in R0-p(R1-W1,CPE1), where - is series and p(a,b) parallel; by default one is proposed."
+        None,
+        max_length=100_000,
+        description="As in R0-p(R1-W1,CPE1), where - is series and p(a,b) parallel; by default one is proposed.",
     )
     start: _Entries = Field((), description="Optional values to start from, as in R1=10 or C1=5 µF.")
     fixed: _Entries = Field((), description="Values that are not fitted, as in CPE1_n=0.9.")

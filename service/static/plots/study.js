@@ -6,7 +6,7 @@ import { number, percent, plain, withError } from "../app/format.js";
 import { distinct } from "../app/lists.js";
 import { extent } from "../charts/axes.js";
 import { chart } from "../charts/chart.js";
-import { GREY, INK, PALETTE, SHADE } from "../charts/colors.js";
+import { GREY, INK, PALETTE, SHADE, inBothModes } from "../charts/colors.js";
 import { SHAPES, band, curve, dots, rule } from "../charts/marks.js";
 import { drtAxis, onAxis, tauText, unitFor } from "./drt.js";
 
@@ -50,7 +50,7 @@ export function errorChart(all) {
     x: { label: "λ", log: true },
     y: { label: "Error (%)", log: true },
     layers: [
-      ...rows.map((row) => rule({ x: row.lambda_geomean, color: styleOf(row.rule).color, dash: [2, 3] })),
+      ...rows.map((row) => rule({ x: row.lambda_geomean, part: row.rule, color: styleOf(row.rule).color, dash: [2, 3] })),
       curve({
         x: lambdas,
         y: errors.map((error) => 100 * error),
@@ -84,12 +84,13 @@ export function exampleChart(rows, unit) {
     x: drtAxis(tau),
     y: {
       label: `γ (${scale.unit})`,
+      factor: scale.factor,
       range: [Math.max(least, -reach) - 0.02 * reach, 1.05 * Math.min(most, reach)],
       room: 58,
     },
     layers: [
       band({ x, low: x.map(() => 0), high: scale.of(truth), color: "#5a6b7d33", name: "Truth" }),
-      line("Truth", truth, { color: SHADE, width: 1 }),
+      line("Truth", truth, { color: SHADE, width: 1, part: "Truth" }),
       ...lines,
     ],
   });
@@ -112,7 +113,7 @@ export function spreadBar(name, percentiles, limits) {
     part("box", p25, p75),
     part("median", median),
   );
-  bar.style.color = styleOf(name).color;
+  bar.style.color = inBothModes(styleOf(name).color);
   return bar;
 }
 
@@ -129,6 +130,7 @@ export function fitStudyChart(rows, measure, label) {
       error,
       tip,
       name: `Fitted ${name}`,
+      part: `${name} fit`,
       color: PALETTE[style],
       shape: SHAPES[style],
       size: 2.4,

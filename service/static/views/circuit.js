@@ -58,7 +58,7 @@ function editor(job, result, index) {
   const common = select(choices, "", (text) => text && (input.value = text));
   const hint =
     "a-b is in series, and p(a,b) in parallel. CPE is a constant phase element, W, Ws and Wo are Warburg elements, " +
-    "and G is a Gerischer element. No start values are needed.";
+    "G is a Gerischer element, and TLM a transmission line. No start values are needed.";
   return form(
     h("div.circuit-fields", labelled("Circuit string", input, { name: "circuit", hint }), labelled("Common circuits", common)),
     "Fit this circuit",

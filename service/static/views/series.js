@@ -160,7 +160,7 @@ function reasonBox(series) {
     return h(
       "li",
       sign(reason.level),
-      h("span", link, group.length > 1 && ` and ${group.length - 1} more like it`, `: ${reason.message}`),
+      h("span", link, group.length > 1 && ` and ${count(group.length - 1, "other")}`, `: ${reason.message}`),
     );
   };
   return (

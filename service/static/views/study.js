@@ -114,15 +114,16 @@ async function combinationSection({ job, source, signal }, rows, start) {
       signal,
     });
     if (question !== asked) return;
+    const combination = { items: items.map((item) => item.index) };
     const example = h("div", exampleChart(items, unit));
     const tools = [
       axisChooser(() => fill(example, exampleChart(items, unit))),
-      exportLinks(source, "One realization", { figure: "example", table: "example" }),
+      exportLinks(source, "One realization", { figure: "example", table: "example", ...combination }),
     ];
     const errors = card(
       "Error against λ",
       errorChart(items),
-      exportLinks(source, "Error against λ", { figure: "errors", table: "errors" }),
+      exportLinks(source, "Error against λ", { figure: "errors", table: "errors", ...combination }),
     );
     fill(
       body,
