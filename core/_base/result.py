@@ -17,13 +17,17 @@ from .spectrum import MetadataValue, Spectrum
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SpectrumResult(Displayed):
-    """`tau` ascends, in s, and `gamma` is per unit ln τ. `window` is the measured range of τ = 1/ω. `capacitance` is
-    None where the data shows no series capacitor. The arrays from `frequency` to `residual_imag` hold every point in
-    the spectrum's own order, of which the settings leave out the `excluded` and the analysis the `outliers`. Residuals
-    are (data − fit)/|Z|, and `misfit` is the RMS of their modulus at the other points.
-    `noise` is the typical standard deviation of each part of Z: in `unit`
-    if `noise_model` is constant, else a fraction of |Z|. `warnings` holds the spectrum's `notes` and the
-    messages of the verdict's cautions. Fits of the first release have no `verdict`."""
+    """`tau` ascends, in s, and `gamma` is per unit ln τ. `window` is the measured range of τ = 1/ω. Resistances are in
+    `unit`, and each error is one standard deviation. `capacitance` is None if the data shows no series capacitor.
+
+    The arrays from `frequency` to `residual_imag` hold every point, in the spectrum's own order. `excluded` lists the
+    points that the settings left out, and `outliers` those that the analysis left out. Residuals are (data − fit)/|Z|,
+    and `misfit` is the RMS of their modulus at the other points. `noise` is the typical standard deviation of each part
+    of Z: in `unit` if `noise_model` is constant, else a fraction of |Z|.
+
+    `warnings` holds the spectrum's `notes` and the messages of the verdict's cautions. Fits of the first release have
+    no `verdict`.
+    """
 
     verdict: Verdict | None = None
     warnings: tuple[str, ...]
@@ -54,10 +58,12 @@ class SpectrumResult(Displayed):
 
     @property
     def impedance(self) -> ComplexVector:
+        """The measured Z, complex."""
         return self.z_real + 1j * self.z_imag
 
     @property
     def fitted(self) -> ComplexVector:
+        """The fitted Z at the same frequencies, complex."""
         return self.fit_real + 1j * self.fit_imag
 
     @classmethod

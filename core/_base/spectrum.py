@@ -128,7 +128,9 @@ def _readable_as(given: object) -> str | None:
     """How a message writes it as the argument of read_spectra, if it can be one."""
     if isinstance(given, str | os.PathLike):
         return repr(str(given)[:200])
-    return "content" if isinstance(given, bytes) else "df" if hasattr(given, "items") else None
+    if isinstance(given, bytes):
+        return "content"
+    return "df" if isinstance(given, Mapping) or hasattr(given, "columns") else None
 
 
 def _finite_vector(values: ArrayLike, name: str) -> ComplexVector:

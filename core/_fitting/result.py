@@ -42,6 +42,7 @@ class FittedProcess(Brief):
     at_bound: tuple[str, ...]
 
     def as_model(self) -> RQ | LogNormal:
+        """The process as a model for `simulate`."""
         if self.model == "rq":
             return RQ(t0=self.tau, resistance=self.resistance, beta=self.shape)
         return LogNormal(t0=self.tau, resistance=self.resistance, sigma=self.shape)
@@ -49,7 +50,9 @@ class FittedProcess(Brief):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FitResult(SpectrumResult):
-    """Z(ω) = r0 + iω·inductance + 1/(iω·capacitance) + the `processes`, which ascend in τ.
+    """What `fit` returns.
+
+    Z(ω) = r0 + iω·inductance + 1/(iω·capacitance) + the `processes`, which ascend in τ.
 
     `tau` and `gamma` show the DRT of the processes.
 

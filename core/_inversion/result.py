@@ -99,7 +99,7 @@ class TailShape(Brief):
 class Tail(TailShape):
     """The slow end of a spectrum that does not close: Z ≈ coefficient·(iω)^−exponent, times coth((iω·tau)^exponent)
     for restricted diffusion. `gamma` is its share of the result's γ, which it dominates from `tau_min` on. `resistance`
-    is the area of that share, which ends with the grid and so is no property of the cell.
+    is the area of that share, which ends with the grid and so is not a property of the cell.
 
     Examples
     --------
@@ -139,7 +139,9 @@ class Diagnostics(Brief):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result(SpectrumResult):
-    """Z(ω) = r0 + iω·inductance + 1/(iω·capacitance) + ∫ γ(ln τ) / (1 + iωτ) d ln τ + the `leads`.
+    """What `invert` returns.
+
+    Z(ω) = r0 + iω·inductance + 1/(iω·capacitance) + ∫ γ(ln τ) / (1 + iωτ) d ln τ + the `leads`.
 
     `gamma_low` and `gamma_high` are the 95 % band of γ. The resistances of `peaks` and `tail`, and the `remainder`,
     add up to `r_pol`. Results of the first release have no `remainder`, and no errors of R0 and R_pol.

@@ -67,7 +67,7 @@ class SeriesItem(Result):
 @dataclass(frozen=True, kw_only=True)
 class Arrhenius(Brief):
     """R = prefactor·exp(activation_energy/kT), in eV, for the cell `group` from `points` spectra. Unless it is
-    `straight`, ln R bends against 1/T, and the energy is a mean."""
+    `straight`, ln R is curved against 1/T, and the energy is a mean."""
 
     _shown = ("group", "activation_energy", "activation_energy_error", "straight")
 
@@ -98,6 +98,7 @@ class ResistanceTrend(Brief):
 
     @property
     def activation_energy_error(self) -> float | None:
+        """Its standard deviation, in eV."""
         return self.arrhenius[0].activation_energy_error if self.arrhenius else None
 
 
@@ -127,8 +128,8 @@ class ProcessTrend(ResistanceTrend):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Trends(Brief):
     """All in the order of the spectra. `position` is each one's value on the axis `along`, or its number from 1 if
-    that is None. `tail` holds the arrays coefficient, exponent and tau, and their errors. `warnings` tells of odd
-    spectra and of Arrhenius lines that are not straight."""
+    that is None. `tail` holds the arrays coefficient, exponent and tau, and their errors. `warnings` names odd
+    spectra, and Arrhenius lines that are not straight."""
 
     along: str | None
     temperature_unit: Literal["C", "K"] | None
@@ -143,7 +144,7 @@ class Trends(Brief):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SeriesResult(Trends, Displayed):
-    """The trends of a series, and its `results`. One that failed is None, and its cause stands in `errors` by index.
+    """The trends of a series, and its `results`. One that failed is None, and its cause is in `errors` by index.
 
     Examples
     --------

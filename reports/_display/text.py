@@ -9,6 +9,7 @@ from .._summary import Grid, Summary, summary_of
 from .series import series_summary
 
 _FACTS = ("R0", "R_pol", "Misfit")
+_MOST_REASONS = 3
 
 
 def summarize(result: Fitted | SeriesResult) -> Summary:
@@ -22,7 +23,9 @@ def filled_columns(grid: Grid) -> list[int]:
 def as_text(result: Fitted | SeriesResult) -> str:
     summary = summarize(result)
     facts = (f"{name:8}{text}" for name, text in summary.facts if name in _FACTS)
-    lines = (summary.finding, summary.circuit, *_aligned(summary.grids[0]), summary.grids[0].footnote, *facts)
+    # The finding of one spectrum names its worst reason, but that of a series only counts the verdicts.
+    reasons = [f"- {advice}" for advice in summary.advice[:_MOST_REASONS] if isinstance(result, SeriesResult)]
+    lines = (summary.finding, *reasons, summary.circuit, *_aligned(summary.grids[0]), summary.grids[0].footnote, *facts)
     return "\n  ".join((f"{type(result).__name__}: {summary.level}", *filter(None, lines)))
 
 

@@ -58,6 +58,6 @@ def test_a_notebook_shows_text_from_users_as_text():
     too_short = drtlab.Spectrum([1, 2], [1, 1])
     settings = {"values": [1, 2, 3], "axis_name": HOSTILE, "names": [HOSTILE]}
     series = drtlab.invert_series([spectrum(0), spectrum(1), too_short], settings)
-    assert "2 good, 1 failed" in str(series)
+    assert "2 good, 1 failed.\n  - Spectrum 3: Too few points" in str(series)
     for html in (noted._repr_html_(), series._repr_html_()):
         assert "&lt;img src=x" in html and "<img src=x" not in html

@@ -16,7 +16,7 @@ from .settings import CircuitSettings
 @dataclass(frozen=True, kw_only=True)
 class CircuitParameter(Brief):
     """`name` is impedance.py's, as CPE1_1, and `symbol` says what it is, as n. `error` is one standard deviation; it is
-    None if the value is `fixed`, or if the data sets it no limit. `warning` says why not to rely on the value.
+    None if the value is `fixed`, or if the data does not limit it. `warning` says why not to rely on the value.
 
     Examples
     --------
@@ -69,8 +69,8 @@ class TimeConstant(Brief):
 
 @dataclass(frozen=True, kw_only=True)
 class CircuitCandidate(Brief):
-    """A circuit that a proposal has tried. `score` is its information criterion less that of the proposed one, so lower
-    is better. The data cannot tell the two apart if it fits `equally_well`.
+    """A circuit that a proposal has tried. `score` is its information criterion minus that of the proposed one, so
+    lower is better. If it fits `equally_well`, the data cannot decide between the two.
 
     Examples
     --------
@@ -89,11 +89,13 @@ class CircuitCandidate(Brief):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CircuitResult(SpectrumResult):
-    """`parameters` and the rows of `correlations` are in the order of the string `circuit`. `candidates` ranks the
+    """What `fit_circuit` returns.
+
+    `parameters` and the rows of `correlations` are in the order of the string `circuit`. `candidates` ranks the
     circuits of a proposal, the proposed one first.
 
     `tau` and `gamma` are the circuit's own DRT. `drt_gamma`, on the same τ, and `drt_misfit` are those of `invert`, if
-    that was run. `r_pol` is Re Z at zero frequency less `r0`; where that is infinite, it is at the lowest frequency.
+    that was run. `r_pol` is Re Z at zero frequency minus `r0`; where that is infinite, it is at the lowest frequency.
 
     Examples
     --------

@@ -52,7 +52,7 @@ def test_a_dict_of_settings_and_a_list_of_one_spectrum_work():
     assert invert([CELL], {"f_min": 1}).r_pol == result(f_min=1).r_pol
     assert len(fit(CELL, {"processes": 1}).processes) == 1
     assert fit_circuit(CELL, {"circuit": "R0-p(R1,C1)"}).circuit == "R0-p(R1,C1)"
-    assert invert_series(iter([CELL, CELL]), Settings(f_min=1)).results[0].settings.f_min == 1
+    assert invert_series(pd.Series([CELL, CELL]), Settings(f_min=1)).results[0].settings.f_min == 1
 
 
 def test_a_circuit_in_place_of_its_settings():
