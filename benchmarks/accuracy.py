@@ -1,12 +1,14 @@
 """How near `auto` comes to distributions that are known, beside hybrid-drt if the `peers` extra is installed.
 
-Run: python benchmarks/accuracy.py [--seed N] [--count N]
+Run: python benchmarks/accuracy.py [--first-seed N] [--seeds N] [--count N]
 
 The error is the relative L2 distance from the true γ over the measured window. A γ with spikes has no such distance, so
 in the groups marked * the truth, the answer and its band are first blurred by a Gaussian of 0.3 in ln τ.
+Do not tune the method on the default seeds: the manual reports them.
 """
 
 import argparse
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,7 +34,7 @@ BLUR = 0.3
 
 @dataclass(frozen=True)
 class Tabulated:
-    """A process of a shape that `auto` has no family for."""
+    """A process whose γ is given as a table."""
 
     s: np.ndarray
     gamma: np.ndarray
@@ -166,7 +168,9 @@ def score(method, case, blurred):
     omega = 2 * np.pi * case.spectrum.frequency
     s = np.arange(-np.log(omega.max()), -np.log(omega.min()), STEP)
     curves, peaks = method(case, s)
-    curves = np.array([sum(process.on_grid(s) for process in case.processes), *curves])
+    edges = np.append(s, s[-1] + STEP) - STEP / 2
+    parts = (np.diff(process.cumulative(edges)) / STEP if blurred else process.on_grid(s) for process in case.processes)
+    curves = np.array([sum(parts), *curves])
     truth, gamma, low, high = gaussian_filter1d(curves, BLUR / STEP) if blurred else curves
     size = np.linalg.norm(truth)
     covered = ((low <= truth) & (truth <= high))[truth > 0.05 * truth.max()].mean()
@@ -177,18 +181,25 @@ def score(method, case, blurred):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--count", type=int, default=30, help="spectra in each group")
+    parser.add_argument("--first-seed", type=int, default=9001)
+    parser.add_argument("--seeds", type=int, default=12)
+    parser.add_argument("--count", type=int, default=9, help="spectra in each group, for each seed")
     arguments = parser.parse_args()
     peer = hybrid_drt()
     methods = [auto, hybrid(peer)] if peer else [auto]
-    print("Means in %: auto" + (" (hybrid-drt)\n" if peer else "\n"))
-    print("| group | error | truth in band | band half-width | invented peak | missed peak |\n" + "|---" * 6 + "|")
-    for name, cases in groups(np.random.default_rng(arguments.seed), arguments.count):
-        means = [100 * np.mean([score(method, case, "*" in name) for case in cases], axis=0) for method in methods]
+    pooled = defaultdict(list)
+    for seed in range(arguments.first_seed, arguments.first_seed + arguments.seeds):
+        for name, cases in groups(np.random.default_rng(seed), arguments.count):
+            pooled[name] += cases
+    print("In %: auto" + (" (hybrid-drt)\n" if peer else "\n"))
+    print("| group | median error | mean error | truth in band | band half-width | invented peak | missed peak |")
+    print("|---" * 7 + "|")
+    for name, cases in pooled.items():
+        scores = [100 * np.array([score(method, case, "*" in name) for case in cases]) for method in methods]
+        figures = [(np.median(each[:, 0]), *each.mean(axis=0)) for each in scores]
         cells = [
             f"{ours:.{digits}f}" + "".join(f" ({value:.{digits}f})" for value in theirs)
-            for digits, ours, *theirs in zip((1, 0, 1, 0, 0), *means, strict=True)
+            for digits, ours, *theirs in zip((1, 1, 0, 1, 0, 0), *figures, strict=True)
         ]
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
