@@ -1,10 +1,9 @@
 """`auto` on what real cells have: simulated circuits with a known answer, or measured files with none.
 
-Run: python benchmarks/cells.py [--seed N] [--count N] [FILE ...]
+Run: python benchmarks/cells.py [--first-seed N] [--seeds N] [--count N] [FILE ...]
 """
 
 import argparse
-import statistics
 import time
 
 import numpy as np
@@ -63,18 +62,17 @@ def trial(z, arcs, rng):
     extra = sum(not peak.at_edge for peak in result.peaks) > len(arcs)
     good = result.verdict.level == "good"
     wrong = (off > np.maximum(3 * stated, 0.05)).any()
-    return off[:-1].mean(), stated[:-1].mean(), off[-1], good, good and wrong, extra
+    return off[:-1].mean(), stated[:-1].mean(), off[-1], good, good and wrong, extra, good and extra
 
 
-def simulated(seed, count):
-    rng, groups = np.random.default_rng(seed), {}
-    for _ in range(count):
+def simulated(seeds, count):
+    groups = {}
+    for rng in (rng for rng in map(np.random.default_rng, seeds) for _ in range(count)):
         for name, z, arcs in circuits(rng):
             groups.setdefault(name, []).append(trial(z, arcs, rng))
     print(
-        "| cell | error of R | its stated deviation | error of R0 | good | good but wrong | a peak too many |\n"
-        + "|---" * 7
-        + "|"
+        "| cell | error of R | its stated deviation | error of R0 | good | good but wrong | a peak too many "
+        "| that under good |\n" + "|---" * 8 + "|"
     )
     for name, rows in groups.items():
         medians, means = 100 * np.median(np.array(rows)[:, :3], axis=0), 100 * np.mean(np.array(rows)[:, 3:], axis=0)
@@ -86,13 +84,14 @@ def inner(spectrum, points=slice(None)):
     return [peak for peak in result.peaks if not peak.at_edge]
 
 
-def median_seconds(function, spectra):
-    function(spectra[0])
-    starts = [time.process_time()]
-    for spectrum in spectra:
-        function(spectrum)
-        starts.append(time.process_time())
-    return statistics.median(np.diff(starts))
+def median_seconds(functions, spectra):
+    """In turns, since a machine's speed drifts."""
+    seconds = np.empty((len(spectra), len(functions)))
+    for row, column in np.ndindex(seconds.shape):
+        start = time.process_time()
+        functions[column](spectra[row])
+        seconds[row, column] = time.process_time() - start
+    return np.median(seconds, axis=0)
 
 
 def measured(files):
@@ -111,24 +110,25 @@ def measured(files):
             f"{name}: R changes by {np.median(change):.1f} %, p90 {np.quantile(change, 0.9):.0f} %",
             f"and by over 3 σ in {beyond:.0%}",
         )
-    ours = median_seconds(invert, spectra)
-    print(f"auto: median {1e3 * ours:.0f} ms")
-    if peer := hybrid_drt():
+    peer = hybrid_drt()
 
-        def hybrid(spectrum):
-            order = np.argsort(-spectrum.frequency)
-            with quietly():
-                peer().fit_eis(spectrum.frequency[order], spectrum.impedance[order])
-                return peer().predict_drt(), peer().predict_drt_ci(), peer().find_peaks()
+    def hybrid(spectrum):
+        order = np.argsort(-spectrum.frequency)
+        with quietly():
+            peer().fit_eis(spectrum.frequency[order], spectrum.impedance[order])
+            return peer().predict_drt(), peer().predict_drt_ci(), peer().find_peaks()
 
-        print(f"hybrid-drt, on the same spectra: {median_seconds(hybrid, spectra) / ours:.1f} times as long")
+    ours, *theirs = median_seconds([invert, hybrid] if peer else [invert], spectra)
+    print(f"auto: median {1e3 * ours:.1f} ms", *(f"hybrid-drt: {each / ours:.1f} times as long" for each in theirs))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("files", nargs="*")
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--count", type=int, default=60, help="spectra of each kind")
+    parser.add_argument("--first-seed", type=int, default=9001)
+    parser.add_argument("--seeds", type=int, default=12)
+    parser.add_argument("--count", type=int, default=10, help="spectra of each kind, for each seed")
     arguments = parser.parse_args()
+    seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)
     with threadpool_limits(1):
-        measured(arguments.files) if arguments.files else simulated(arguments.seed, arguments.count)
+        measured(arguments.files) if arguments.files else simulated(seeds, arguments.count)

@@ -8,20 +8,24 @@ import numpy as np
 from .._base.findings import Reason
 from .._base.sample import Sample
 from .._checks.examination import Examination
-from .._checks.remedies import how_far, leave_out
-from .._models.terms import TERMS
+from .._checks.remedies import hertz, how_far, leave_out
+from .._models.terms import ELASTANCE, TERMS
 from .accounting import Account
 from .estimate import Estimate
 from .settings import Settings
 
 # Shares of |Z|: a misfit that is not worth a word, and what a process at the fast or the slow end must exceed.
 _UNREMARKABLE, _FAST_PEAK, _FAST_IN_R0, _SLOW_PEAK = 3e-4, 0.2, 0.04, 0.05
+# A peak is hidden if −Im Z there is over this share of its resistance, of which it gives at most half itself, and still
+# rises with this slope. Within two decades of the slow end, too little of the tail is seen to tell the two apart.
+_HIDDEN, _RISING, _NEAR_THE_END = 0.7, 0.15, 0.01
 _TAILS = {"diffusion": "diffusion", "blocking": "a blocking electrode", "restricted-diffusion": "restricted diffusion"}
 
 
 def reasons(data: Examination, settings: Settings, estimate: Estimate, account: Account) -> Iterator[Reason]:
     yield from _fit(data, settings, estimate)
     yield from _edges(data, account)
+    yield from _peak_in_tail(estimate, account)
     yield from _findings(settings, account)
     yield from estimate.reasons
 
@@ -107,6 +111,23 @@ def _edges(data: Examination, account: Account) -> Iterator[Reason]:
     elif in_r0 > _FAST_IN_R0 * modulus[-1]:
         message = "A process begins at the highest frequencies, and is counted in R0."
         yield Reason(code="open-start", level="caution", message=message, remedy="Measure to higher frequencies.")
+
+
+def _peak_in_tail(estimate: Estimate, account: Account) -> Iterator[Reason]:
+    """The γ of restricted diffusion has peaks. One shape of it is modelled, but not spheres, nor two electrodes."""
+    inner = [peak for peak in account.peaks if not peak.at_edge]
+    if not inner or inner[-1].resistance < 0 or not (account.tail or estimate.amounts.get(ELASTANCE)):
+        return
+    peak, sample = inner[-1], estimate.sample
+    slower, own, faster = -sample.scale * estimate.impedance(np.exp([-0.5, 0, 0.5]) / peak.tau).imag
+    is_hidden = own > _HIDDEN * peak.resistance and slower > math.exp(_RISING) * faster
+    if is_hidden and peak.tau * sample.omega[0] > _NEAR_THE_END:
+        yield Reason(
+            code="peak-in-tail",
+            level="caution",
+            message=f"The peak at {hertz(peak.frequency)} makes no arc of its own, and may be a part of the diffusion.",
+            remedy="Measure to lower frequencies, or fit a circuit with Wo. The faster peaks can be used.",
+        )
 
 
 def _findings(settings: Settings, account: Account) -> Iterator[Reason]:

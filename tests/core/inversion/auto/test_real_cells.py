@@ -201,3 +201,12 @@ def test_the_errors_of_r0_and_r_pol_cover_the_truth(seed):
         assert all(
             agrees(p.resistance, p.resistance_error, r, 0.04) for p, r in zip(result.peaks, [100, 50], strict=True)
         )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_peak_of_one_electrodes_diffusion_is_never_good_but_a_slow_arc_is(seed):
+    both = invert(measured(randles(20 / np.sqrt(S)) + restricted(150, 12), seed=seed))
+    assert (both.verdict.level, codes(both)) == ("caution", {"peak-in-tail", "open-tail"})
+    assert agrees(both.peaks[0].resistance, both.peaks[0].resistance_error, 100, 0.05)
+    slow_arc = invert(measured(ARC + arc(150, 0.5, 0.9) + 20 / np.sqrt(S), seed=seed))
+    assert (len(slow_arc.peaks), slow_arc.verdict.level) == (2, "good")
