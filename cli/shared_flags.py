@@ -81,7 +81,7 @@ Formats = Annotated[
     ),
 ]
 Exporting = Annotated[Given, Flags(ExportOptions, FILES_PANEL, without=("format",))]
-ExportingAll = Annotated[Given, Flags(ExportOptions, FILES_PANEL, without=("format", "index", "along"))]
+ExportingAll = Annotated[Given, Flags(ExportOptions, FILES_PANEL, without=("format", "index", "items", "along"))]
 
 Name = Annotated[str | None, typer.Option(metavar="TEXT", help="The job's name.", rich_help_panel=_LABELS_PANEL)]
 Project = Annotated[
@@ -153,7 +153,7 @@ def exports_of(
     """One for each format. --table, --figure and --notation each go to the formats that have such a thing."""
     if out is None:
         if formats or choices:
-            flag = "format" if formats else next(iter(choices))
+            flag = "format" if formats else next(iter(choices)).replace("_", "-")
             raise InputError(f"--{flag} has no effect without --out.", remedy="Give --out DIR.")
         return []
     if not waiting:

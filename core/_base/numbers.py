@@ -54,8 +54,8 @@ def _power_of(suffix: str, unit: str) -> int | None:
     spellings, own = _SPELLINGS[unit]
     if suffix == unit[-1]:
         return -own
-    # Milli and mega differ in their case alone, which these do not keep.
-    if suffix in ("mhz", "MHZ", "MS", "MOHM") or (unit, suffix) in (("s", "m"), ("s", "M")):
+    # These can be milli or mega, milli or minutes, and femto or farad.
+    if suffix in ("mhz", "MHZ", "MS", "MOHM") or (unit[-1], suffix.lower()) in (("s", "m"), ("F", "f")):
         return None
     for prefix, power in _PREFIXES.items():
         if suffix.startswith(prefix) and suffix[len(prefix) :].lower() in ("", *spellings):

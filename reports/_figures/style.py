@@ -156,17 +156,17 @@ def _system_font(signs: frozenset[str]) -> str | None:
 
 @cache
 def _east_asian_fonts() -> dict[str, frozenset[int]]:
-    """The signs of each font by its file. Those without serifs come first, as they suit the figures' own font."""
-    fonts = {}
-    for path in sorted(
-        findSystemFonts(), key=lambda path: (not _WITHOUT_SERIFS.search(path), "Regular" not in path, path)
-    ):
+    """The signs of each font by its file. First come those that a PDF embeds best, and those without serifs."""
+    fonts = []
+    for path in findSystemFonts():
         with suppress(OSError, RuntimeError):
             font = FT2Font(path)
             is_plain = font.scalable and not font.style_flags and "resort" not in font.family_name.lower()
             if is_plain and any(font.get_char_index(ord(sign)) for sign in "電电あ한"):
-                fonts[path] = frozenset(font.get_charmap())
-    return fonts
+                is_truetype = (font.get_sfnt_table("maxp") or {"version": None})["version"] == (1, 0)
+                rank = not is_truetype, not _WITHOUT_SERIFS.search(path), "Regular" not in path
+                fonts.append((rank, path, frozenset(font.get_charmap())))
+    return {path: codes for _, path, codes in sorted(fonts)}
 
 
 def new_figure(width: float, height: float) -> Figure:
