@@ -99,6 +99,7 @@ def test_the_options_name_exactly_the_tables_and_figures_that_exist():
         ("series", invert_series([spectrum()] * 3, SeriesSettings(values=(1, 2, 3), temperature_unit="C")).results),
         ("fit", [fitted()]),
         ("circuit", [fit_circuit(spectrum(), CircuitSettings(circuit="R0-Zarc1"))]),
+        ("circuit", [fit_circuit(spectrum(), CircuitSettings(circuit="R0-Zarc1"))] * 2),
         ("study", study()),
         ("fit-study", fit_study()),
     ]:

@@ -7,10 +7,10 @@ import pytest
 from matplotlib import pyplot
 from matplotlib.font_manager import findSystemFonts
 
-from drtlab.core import InputError, Spectrum, invert
+from drtlab.core import CircuitSettings, InputError, Spectrum, fit_circuit, invert
 from drtlab.reports import plot, table
 from drtlab.reports._figures import style
-from support.exports import FREQUENCY, content, export, items_of, result, texts
+from support.exports import FREQUENCY, content, export, items_of, result, spectrum, texts
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -58,6 +58,22 @@ def test_chosen_spectra_keep_their_numbers_and_can_be_relative():
     [line] = [line for line in panel.lines if line.get_visible()]
     np.testing.assert_allclose(line.get_ydata(), results[2].gamma / results[2].r_pol)
     assert [text.get_text() for text in panel.get_legend().get_texts()] == ["3"]
+
+
+@pytest.mark.parametrize(
+    ("figure", "name"), [("totals", "Series, R₀"), ("positions", "τ (s)"), ("capacitances", "C (")]
+)
+def test_each_trend_of_the_page_has_a_figure_even_beside_a_failure(figure, name):
+    assert any(text.startswith(name) for text in texts(items_of(result(0), "bad", result(2)), figure=figure))
+
+
+def test_a_circuits_parameters_of_one_unit_share_a_panel():
+    fits = [fit_circuit(spectrum(step), CircuitSettings(circuit="R0-p(R1,CPE1)-p(R2,CPE2)")) for step in (0, 2)]
+    [panel] = plot(fits, "parameters", parameters=["R0", "R2"]).axes
+    lines, names = panel.get_legend_handles_labels()
+    assert (names, lines[1].get_ydata()) == (["R0", "R2"], pytest.approx([50, 60], rel=0.02))
+    with pytest.raises(InputError, match="the same unit"):
+        plot(fits, "parameters", parameters=["R0", "CPE1_1"])
 
 
 def test_a_series_shows_a_process_that_one_spectrum_took_for_its_tail():
