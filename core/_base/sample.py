@@ -1,6 +1,7 @@
 """The points of a spectrum that an analysis uses, in one canonical order and scale."""
 
 import math
+import statistics
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -63,7 +64,7 @@ def select_points(spectrum: Spectrum, settings: SpectrumSettings) -> Sample:
     keep = (hz >= (settings.f_min or 0)) & (hz <= (settings.f_max or np.inf))
     keep[list(settings.exclude)] = False
     index = np.flatnonzero(keep)
-    distinct = len(np.unique(hz[index]))
+    distinct = len(set(hz[index].tolist()))
     if distinct < MIN_FREQUENCIES:
         raise InputError(
             f"Too few points: {distinct} different frequencies, where at least {MIN_FREQUENCIES} are needed.",
@@ -76,7 +77,7 @@ def select_points(spectrum: Spectrum, settings: SpectrumSettings) -> Sample:
     scale = float(size.max())
     if scale < 1e-30:
         raise InputError("The impedance is zero at every frequency.", field="impedance", remedy="Check the columns.")
-    if scale * _SMALLEST_SHARE > np.median(size[size > 0]):
+    if scale * _SMALLEST_SHARE > statistics.median(size[size > 0].tolist()):
         raise InputError(
             f"Point {index[size.argmax()]} has |Z| = {scale:g}, so large that most other points are lost in rounding.",
             field="exclude",

@@ -1,5 +1,7 @@
 """Whether the frequency column belongs to the impedances beside it."""
 
+import statistics
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,7 +18,7 @@ def frequency_jumps(spectrum: Spectrum, excluded: NDArray[np.bool_]) -> list[int
     """
     index = np.flatnonzero(~excluded)
     z, steps = spectrum.impedance[index], np.diff(np.log(spectrum.frequency[index]))
-    jumps = np.abs(steps - np.median(steps)) > _JUMP
+    jumps = np.abs(steps - statistics.median(steps.tolist())) > _JUMP
     if not 2 <= jumps.sum() <= len(steps) / 2:
         return []
     change = np.abs(np.diff(z)) / (np.abs(z[1:]) + np.abs(z[:-1]) + 1e-300)

@@ -144,7 +144,7 @@ def _robust_variance(squares: Vector, shape: Vector) -> Vector:
 def _robust_deviance(squares: Vector, shape: Vector) -> float:
     """Under Student's t with six degrees of freedom, so that outliers do not choose the noise model."""
     variance = _robust_variance(squares, shape)
-    return float(np.sum(2 * np.log(variance) + 8 * np.log1p(squares / (6 * variance))))
+    return float((2 * np.log(variance) + 8 * np.log1p(squares / (6 * variance))).sum())
 
 
 def _profile(relative: Vector, kept: Vector) -> Vector | float:

@@ -139,7 +139,7 @@ class _Chain:
         weights = np.zeros(len(self.weights))
         weights[points] = self.weights[points]
         rows = np.concatenate((self.rows, -self.rows[:n][allowed]))
-        weighted, data = rows * np.tile(weights, 2), stacked(sample.z * weights)
+        weighted, data = rows * np.concatenate((weights, weights)), stacked(sample.z * weights)
         price = np.concatenate((np.zeros(len(self.rows)), _PRICE / self.modulus[allowed]))
         x = nonnegative_solution(products(weighted, weighted, True), times(weighted, data) - price / 2)
         residual: ComplexVector = sample.z - unstacked(combine(rows, x))

@@ -4,6 +4,7 @@ The checks here are of the data. Each analysis adds those of its own model.
 """
 
 import math
+import statistics
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -58,7 +59,7 @@ def _frequency_column(data: Examination) -> Iterator[Reason]:
 def _negative_resistance(data: Examination) -> Iterator[Reason]:
     whole = data.whole
     # A model that cannot follow the data takes it for noise, so the steps between points set a limit too.
-    scatter = np.minimum(data.sigma(whole), np.median(np.abs(np.diff(whole.z))))
+    scatter = np.minimum(data.sigma(whole), statistics.median(np.abs(np.diff(whole.z)).tolist()))
     negative = whole.z.real < -np.maximum(4 * scatter, 0.03 * whole.modulus)
     # At the highest frequencies alone, it is the instrument's phase error.
     slow = negative[: 2 * len(negative) // 3]

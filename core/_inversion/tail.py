@@ -36,7 +36,7 @@ def _nearest_power_law(land: Landscape, part: Part) -> TailShape:
     """For a tail of no known shape. The errors tell how far its own impedance bends away from that law."""
     span = min(max(land.end - land.s[part.nodes.start] - 1, _SHORTEST), _LONGEST)
     log_s = np.linspace(-land.end, span - land.end, 9) + 0.5j * math.pi
-    z = np.array([np.trapezoid(part.curve / (1 + np.exp(each + land.s)), land.s) for each in log_s])
+    z = np.trapezoid(part.curve / (1 + np.outer(np.exp(log_s), np.exp(land.s))), dx=land.step)
     log_z = np.log(z + land.estimate.amounts.get(ELASTANCE, 0.0) * np.exp(-log_s) + 1e-300)
     # The slope of ln |Z| and the phase each tell the exponent.
     local = np.concatenate((-np.diff(log_z.real) / np.diff(log_s.real), -log_z.imag / (math.pi / 2)))

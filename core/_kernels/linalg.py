@@ -10,15 +10,15 @@ import numpy as np
 
 from .._base.records import Matrix, Vector
 from .compiled import compiled
-from .simd import LANES, load, total, zeros
+from .simd import LANES, load, store, subtract_times, total, zeros
 
 
 @compiled
 def products(a: Matrix, b: Matrix, symmetric: bool) -> Matrix:
-    """a bᵀ, in blocks of 2 × 4 that stay in registers. A `symmetric` result takes half the work."""
+    """a bᵀ, in blocks of 2 × 4 that stay in registers. `symmetric` says that b is a, and halves the work."""
     rows, columns = len(a), len(b)
     a = _in_whole_lanes(a)
-    b = _in_whole_lanes(b)
+    b = a if symmetric else _in_whole_lanes(b)
     out = np.empty((rows, columns))
     for i in range(0, rows, 2):
         i1 = min(i + 1, rows - 1)
@@ -52,14 +52,12 @@ def _in_whole_lanes(matrix: Matrix) -> Matrix:
 
 @compiled
 def dot(a: Vector, b: Vector) -> float:
-    """Four sums, so that no addition waits for the one before it."""
-    s0 = s1 = s2 = s3 = 0.0
-    whole = len(a) // 4 * 4
-    for k in range(0, whole, 4):
-        s0, s1, s2, s3 = s0 + a[k] * b[k], s1 + a[k + 1] * b[k + 1], s2 + a[k + 2] * b[k + 2], s3 + a[k + 3] * b[k + 3]
+    summed, rest, whole = zeros(), 0.0, len(a) & -LANES
+    for k in range(0, whole, LANES):
+        summed = summed + load(a, (k,)) * load(b, (k,))
     for k in range(whole, len(a)):
-        s0 += a[k] * b[k]
-    return (s0 + s1) + (s2 + s3)
+        rest += a[k] * b[k]
+    return total(summed) + rest
 
 
 @compiled
@@ -89,26 +87,26 @@ def inverse_root(matrix: Matrix) -> tuple[Matrix, float]:
     that rounding has wiped out is replaced by the rounding error.
     """
     n = len(matrix)
-    length = np.uint64((n + 8) // 8 * 8)
-    work, row, root = np.zeros((n + 4, 2 * n + 8)), np.empty(n + 8), np.zeros((n, n))
+    length = (n + 2 * LANES) & -(2 * LANES)
+    work, root = np.zeros((n, n + length + LANES)), np.zeros((n, n))
     log_determinant = 0.0
     for i in range(n):
-        for j in range(n + 8):
-            row[j] = 0.0
+        row = work[i, i:]
         for j in range(n - i):
             row[j] = matrix[i, i + j]
         row[n] = 1.0
-        start = np.uint64(i)  # unsigned, so that no check for a negative index is compiled in
-        for p in range(0, i, 4):
-            a, b, c, d = work[p, i], work[p + 1, i], work[p + 2, i], work[p + 3, i]
-            for j in range(length):
-                k = start + j
-                row[j] -= a * work[p, k] + b * work[p + 1, k] + c * work[p + 2, k] + d * work[p + 3, k]
+        for j in range(i, i + length, 2 * LANES):
+            left, right = load(work, (i, j)), load(work, (i, j + LANES))
+            for p in range(max(j - n, 0), i):  # row p ends at column n + p
+                left = subtract_times(left, work[p, i], load(work, (p, j)))
+                right = subtract_times(right, work[p, i], load(work, (p, j + LANES)))
+            store(work, (i, j), left)
+            store(work, (i, j + LANES), right)
         pivot = max(abs(row[0]), 1e-14 * matrix[i, i])
         log_determinant += math.log(pivot)
         scale = 1 / math.sqrt(pivot)
-        for j in range(length):
-            work[i, start + j] = scale * row[j]
+        for j in range(i, i + length, LANES):
+            store(work, (i, j), scale * load(work, (i, j)))
         for j in range(i + 1):
             root[j, i] = work[i, n + j]
     return root, log_determinant

@@ -57,7 +57,8 @@ class _LanesType(types.Type):  # type: ignore[misc]
 
 
 _TYPE = _LanesType("Lanes")
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_NUMBER = ir.DoubleType()
+_VECTOR = ir.VectorType(_NUMBER, LANES)
 register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
 
 
@@ -73,6 +74,14 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 def _lower_load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    array, index = signature.args
+    if array.layout != "C" and array.ndim == 1:  # a view with gaps, as of the real parts of complex numbers
+        start, lanes = builder.extract_value(values[1], 0), _VECTOR(None)
+        for lane in range(LANES):
+            place = context.make_tuple(builder, index, [builder.add(start, start.type(lane))])
+            pointer = builder.bitcast(_address(context, builder, signature, (values[0], place)), _NUMBER.as_pointer())
+            lanes = builder.insert_element(lanes, builder.load(pointer, typ=_NUMBER), ir.IntType(32)(lane))
+        return lanes
     return builder.load(_address(context, builder, signature, values), align=8, typ=_VECTOR)
 
 

@@ -1,5 +1,7 @@
 """Running statistics of a series."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from .._base.records import Vector
@@ -26,7 +28,12 @@ def local_mean(values: Vector, reach: int) -> Vector:
 
 def local_average(values: Vector, reach: int) -> Vector:
     """As `local_mean`, but near the ends over the points that there are."""
-    return local_mean(values, reach) / local_mean(np.ones(len(values)), reach)
+    return local_mean(values, reach) / _coverage(len(values), reach)
+
+
+@lru_cache(maxsize=64)
+def _coverage(count: int, reach: int) -> Vector:
+    return local_mean(np.ones(count), reach)
 
 
 def local_median(values: Vector, reach: int) -> Vector:

@@ -205,6 +205,32 @@ def _determined(root: Matrix, stencil: Matrix, stiffness: Vector) -> Vector:
     return shares
 
 
+@compiled
+def _adapt(
+    v: Vector,
+    stencil: Matrix,
+    stiffness: Vector,
+    determined: Vector,
+    order: int,
+    n: int,
+    roughness: float,
+    unit: float,
+    reach: int,
+    prior_count: float,
+) -> float:
+    """One step of MacKay's fixed point: returns the overall variance, and writes each neighbourhood's `stiffness`."""
+    squares, known = _penalty(v, stencil, stiffness)[0][order:n], determined[order:n]
+    count = ROUGHNESS_WEIGHT
+    for i in range(n - order):
+        squares[i] *= squares[i]
+        count += known[i]
+    roughness = (roughness * dot(stiffness[order:n], squares) + ROUGHNESS_WEIGHT * ROUGHNESS * unit) / count
+    local_squares, local_known = local_mean(squares, reach), local_mean(known, reach)
+    for i in range(n - order):
+        stiffness[order + i] = (prior_count + local_known[i]) / (prior_count * roughness + local_squares[i])
+    return roughness
+
+
 class FreeFormFitter:
     """Fits one problem on the uniform nodes `s`, under one prior after another."""
 
@@ -260,12 +286,7 @@ class FreeFormFitter:
             if gain < 0.2 and (warm or count > 3):
                 break
             if warm or count > 1:
-                squares, known = _penalty(v, stencil, stiffness)[0][order:n] ** 2, determined[order:n]
-                total = roughness * dot(stiffness[order:n], squares) + ROUGHNESS_WEIGHT * ROUGHNESS * unit
-                roughness = total / (known.sum() + ROUGHNESS_WEIGHT)
-                stiffness[order:n] = (prior_count + local_mean(known, reach)) / (
-                    prior_count * roughness + local_mean(squares, reach)
-                )
+                roughness = _adapt(v, stencil, stiffness, determined, order, n, roughness, unit, reach, prior_count)
         known = determined[order:n]
         deviance += _occam_penalty(ROUGHNESS * unit / roughness, known.sum(), ROUGHNESS_WEIGHT)
         local = _occam_penalty(stiffness[order:n] * roughness, (reach + 1) * local_mean(known, reach), prior.uniformity)
@@ -290,7 +311,7 @@ class FreeFormFitter:
 
 def _occam_penalty(ratio: Vector | float, observations: Vector | float, prior_count: float) -> float:
     """The deviance for having fitted precisions, which came out at `ratio` times the mean of their gamma prior."""
-    return float(np.sum(prior_count * (ratio - 1 - np.log(ratio)) + np.log1p(observations / prior_count)))
+    return float((prior_count * (ratio - 1 - np.log(ratio)) + np.log1p(observations / prior_count)).sum())
 
 
 @lru_cache(maxsize=32)

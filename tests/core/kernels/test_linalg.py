@@ -46,3 +46,9 @@ def test_the_nonnegative_solution_is_scipys(seed):
     matrix, data = rng.standard_normal((40, 25)), 10 * rng.standard_normal(40)
     found = nonnegative_solution(matrix.T @ matrix, matrix.T @ data)
     np.testing.assert_allclose(found, nnls(matrix, data)[0], atol=1e-3)
+
+
+@pytest.mark.parametrize("size", [0, 5, 8, 21])
+def test_dot_takes_any_length_and_views_with_gaps(size):
+    z = [1, 1j] @ np.random.default_rng(size).normal(size=(2, size))
+    assert dot(z.real, z.imag) == dot(z.real.copy(), z.imag.copy()) == pytest.approx(z.real @ z.imag)
