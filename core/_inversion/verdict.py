@@ -18,7 +18,8 @@ from .settings import Settings
 _UNREMARKABLE, _FAST_PEAK, _FAST_IN_R0, _SLOW_PEAK = 3e-4, 0.2, 0.04, 0.05
 # A peak is hidden if −Im Z there is over this share of its resistance, of which it gives at most half itself, and still
 # rises with this slope. Within two decades of the slow end, too little of the tail is seen to tell the two apart.
-_HIDDEN, _RISING, _NEAR_THE_END = 0.7, 0.15, 0.01
+# That is so unless the tail leaves the peak as small an error as this.
+_HIDDEN, _RISING, _NEAR_THE_END, _CERTAIN = 0.7, 0.15, 0.01, 0.06
 _TAILS = {"diffusion": "diffusion", "blocking": "a blocking electrode", "restricted-diffusion": "restricted diffusion"}
 
 
@@ -121,7 +122,8 @@ def _peak_in_tail(estimate: Estimate, account: Account) -> Iterator[Reason]:
     peak, sample = inner[-1], estimate.sample
     slower, own, faster = -sample.scale * estimate.impedance(np.exp([-0.5, 0, 0.5]) / peak.tau).imag
     is_hidden = own > _HIDDEN * peak.resistance and slower > math.exp(_RISING) * faster
-    if is_hidden and peak.tau * sample.omega[0] > _NEAR_THE_END:
+    is_certain = account.tail and peak.resistance_error < _CERTAIN * peak.resistance
+    if is_hidden and not is_certain and peak.tau * sample.omega[0] > _NEAR_THE_END:
         yield Reason(
             code="peak-in-tail",
             level="caution",

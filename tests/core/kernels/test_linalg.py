@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import lsq_linear, nnls
 
-from drtlab.core._kernels.linalg import bounded_step, inverse_root, nonnegative_solution, products
+from drtlab.core._kernels.linalg import bounded_step, dot, inverse_root, nonnegative_solution, products
 from drtlab.core._kernels.smoothing import coarsen, local_mean, local_median
 
 
