@@ -35,7 +35,7 @@ docs: .venv/dev
 	PYTHONPATH=tests $(BIN)/python -m support.reference > docs/reference.md
 	$(BIN)/python docs/pictures/draw.py
 
-# The speed targets, each beside its baseline. `make bench-NAME` runs any one script of benchmarks/.
+# The main speeds, each beside its baseline. `make bench-NAME` runs any one script of benchmarks/.
 bench: .venv/peers
 	$(MAKE) -j1 --no-print-directory $(addprefix bench-,$(BENCHMARKS))
 

@@ -63,13 +63,15 @@ def _add_command(kind: str, entry: Entry) -> None:
         options = ReadOptions.model_validate(reading)
         labels, exports = shared.labels_of(None, None, tags, metadata), shared.exports_of(out, formats, exporting)
 
-        from ..local.bundles import bundled, with_likely_axis
+        from ..local.bundles import bundled, likely_axis, with_likely_axis
         from ..local.folders import OutFolder, find_inputs
         from ..local.here import file_request, run_here
         from ..output.report import ALL_INPUTS, Report
 
         inputs = find_inputs(paths, split(patterns), out)
         settings = with_likely_axis(settings, inputs)
+        if entry.joins_files and "along" not in model.model_fields:
+            exports = [each.model_copy(update={"along": each.along or likely_axis(inputs)}) for each in exports]
         inputs = [bundled(inputs, paths)] if entry.joins_files else inputs
         folder = OutFolder.prepared(out, exports)
         *stems, overview = folder.stems(inputs, ALL_INPUTS) if folder else [""]

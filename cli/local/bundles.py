@@ -33,8 +33,12 @@ def with_likely_axis(settings: Options, inputs: Sequence[Input]) -> Options:
     """A series that was given no axis takes a usual one from its files' names, or the only number that varies there."""
     if not isinstance(settings, TrendSettings) or settings.along or settings.values or settings.values_by_file:
         return settings
-    varying = varying_entries(values_in_names([file.label for file in inputs]))
-    varying.pop(settings.group or "", None)
-    numbers = [key for key, values in varying.items() if all(isinstance(value, float) for value in values)]
-    along = usual_axis(varying) or (numbers[0] if len(numbers) == 1 else None)
+    along = likely_axis(inputs, settings.group)
     return settings.model_copy(update={"along": along}) if along else settings
+
+
+def likely_axis(inputs: Sequence[Input], group: str | None = None) -> str | None:
+    varying = varying_entries(values_in_names([file.label for file in inputs]))
+    varying.pop(group or "", None)
+    numbers = [key for key, values in varying.items() if all(isinstance(value, float) for value in values)]
+    return usual_axis(varying) or (numbers[0] if len(numbers) == 1 else None)

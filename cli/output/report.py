@@ -14,11 +14,12 @@ from drtlab.client._records import Export, Failure, Job, record_of, why_not_succ
 from drtlab.core._base.errors import InputError
 from drtlab.core._base.records import from_document, to_json
 from drtlab.core._fitting.circuits.result import CircuitResult
-from drtlab.core._series.names import values_in_names
+from drtlab.core._series.names import name_of, values_in_names
 from drtlab.core._studies.fits.result import FitStudyRow
 from drtlab.core._studies.lambdas.result import StudyRow
 from drtlab.core._studies.lambdas.settings import StudySettings
 from drtlab.jobs.documents import Document
+from drtlab.jobs.registry import KINDS
 from drtlab.reports._options import OF_MANY, ExportOptions
 from drtlab.reports._points import Fitted
 from drtlab.reports._units import counted
@@ -26,7 +27,7 @@ from drtlab.reports._units import counted
 from ..exits import Exit, explain
 from ..local.folders import OutFolder, Written
 from .series_summaries import SERIES_FIELDS, say_series
-from .spectrum_summaries import LEVEL_STYLES, ROW_HEADER, as_row, say_in_full
+from .spectrum_summaries import LEVEL_STYLES, ROW_HEADER, as_row, circuit_header, say_in_full
 from .study_summaries import say_fit_study, say_study
 from .terminal import Piece, Styled, complain, say, say_json, say_table, say_wrapped
 
@@ -132,6 +133,7 @@ class Report:
             return self.exit
         studies, fit_studies = [], []
         rows: list[list[Piece]] = []
+        header: Sequence[str] = ROW_HEADER
         notes = defaultdict[str, dict[str, None]](dict)
         joined = {
             job.id
@@ -154,20 +156,19 @@ class Report:
             elif isinstance(record, Fitted):
                 rows.append([*self._names(item), *as_row(record)])
                 if isinstance(record, CircuitResult):
-                    notes[f"The circuit is {record.circuit}. --details prints its values."][item["file"] or ""] = None
+                    header = circuit_header(record)
+                    notes[f"The circuit is {record.circuit}."][item["file"] or ""] = None
                 for note in record.notes:
                     notes[note][item["file"] or ""] = None
             elif isinstance(record, Failure) and self._results > 1 and not self._details:
-                rows.append(
-                    [*self._names(item), Styled("failed", LEVEL_STYLES["failed"]), *[""] * (len(ROW_HEADER) - 1)]
-                )
+                rows.append([*self._names(item), Styled("failed", LEVEL_STYLES["failed"])])
         if studies:
             (job,) = self._jobs.values()
             say_study(studies, from_document(StudySettings, job.provenance.settings))
         if fit_studies:
             say_fit_study(fit_studies)
         if rows:
-            self._say_rows(rows, notes)
+            self._say_rows(header, rows, notes)
         self._say_files()
         return self.exit
 
@@ -181,7 +182,9 @@ class Report:
 
     def _names(self, item: Document) -> tuple[str, str]:
         """The file, and which of its spectra it is if it has several."""
-        return item["file"] or "", str(item["index"] + 1) if self._jobs[item["job"]].result_count > 1 else ""
+        job = self._jobs[item["job"]]
+        member = job.provenance.reader == "zip" and KINDS[job.kind].joins_files and name_of(item["metadata"])
+        return member or item["file"] or "", str(item["index"] + 1) if job.result_count > 1 else ""
 
     def _title(self, item: Document) -> str:
         file, number = self._names(item)
@@ -195,8 +198,9 @@ class Report:
         files = [str(file).encode(errors="replace").decode() for file in self._files]
         say_json(b'\n],"jobs":%b,"written":%b}' % (to_json(list(self._jobs.values())), to_json(files)))
 
-    def _say_rows(self, rows: Sequence[Sequence[Piece]], notes: dict[str, dict[str, None]]) -> None:
-        say_table(("File", ">#", *ROW_HEADER), rows)
+    def _say_rows(self, header: Sequence[str], rows: list[list[Piece]], notes: dict[str, dict[str, None]]) -> None:
+        header = ("File", ">#", *header)
+        say_table(header, [[*row, *[""] * (len(header) - len(row))] for row in rows])
         if notes:
             say()
         for note, files in list(notes.items())[:_MOST_NOTES]:
@@ -208,7 +212,8 @@ class Report:
         say()
         refused = f"; {counted(self._refused, 'file')} could not be used" if self._refused else ""
         spectra = counted(len(rows), "spectrum", "spectra")
-        say(f"{spectra} in {counted(len(self._jobs), 'file')}{refused}. --details shows each in full.")
+        files = max(len(self._jobs), len({row[0] for row in rows}))
+        say(f"{spectra} in {counted(files, 'file')}{refused}. --details shows each in full.")
 
     def _say_files(self) -> None:
         if self._files and self._results:

@@ -1,6 +1,6 @@
 """Inversions, fits and circuits in words: one in full, or many at a line each."""
 
-from drtlab.core._fitting.circuits.result import CircuitResult
+from drtlab.core._fitting.circuits.result import CircuitParameter, CircuitResult
 from drtlab.core._inversion.result import Result
 from drtlab.reports._points import Fitted
 from drtlab.reports._summary import level_of, summary_of
@@ -31,14 +31,23 @@ def say_in_full(title: str, result: Fitted) -> None:
         say_wrapped(text, f"  {name:8}")
 
 
+def circuit_header(result: CircuitResult) -> list[str]:
+    return ["Verdict", *(f">{each.name}" for each in _resistances(result)), *ROW_HEADER[-2:]]
+
+
 def as_row(result: Fitted) -> list[Piece]:
+    """Under ROW_HEADER, or for a circuit under its own. ? marks a value that the data does not determine."""
     if isinstance(result, CircuitResult):
-        count = len(result.time_constants)
+        sizes = ["?" * bool(each.warning) + quantity(each.value, each.unit) for each in _resistances(result)]
     else:
         count = len(result.peaks if isinstance(result, Result) else result.processes)
+        sizes = [quantity(result.r0, result.unit), quantity(result.r_pol, result.unit), str(count)]
     remarks = [reason.code for reason in result.verdict.reasons if reason.level != "good"] if result.verdict else []
-    sizes = [quantity(value, result.unit) for value in (result.r0, result.r_pol)]
-    return [_verdict(result), *sizes, str(count), percent(result.misfit), ", ".join(dict.fromkeys(remarks))]
+    return [_verdict(result), *sizes, percent(result.misfit), ", ".join(dict.fromkeys(remarks))]
+
+
+def _resistances(result: CircuitResult) -> list[CircuitParameter]:
+    return [each for each in result.parameters if each.symbol == "R"]
 
 
 def _verdict(result: Fitted) -> Styled:

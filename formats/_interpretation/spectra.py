@@ -35,7 +35,7 @@ class _Sweep(NamedTuple):
 
 def spectra_of(table: Table, options: ReadOptions) -> Iterator[Spectrum | InputError]:
     table = with_true_roles(table)
-    notes = list(table.notes)
+    notes = [*table.notes, *_without_unit(table)]
     sweeps = _divide(table, notes)
     missing, unusable = _flaws(table)
     sample = max((sweep.rows if missing is None else sweep.rows[~missing[sweep.rows]] for sweep in sweeps), key=len)
@@ -71,6 +71,12 @@ def spectra_of(table: Table, options: ReadOptions) -> Iterator[Spectrum | InputE
         except InputError as error:
             start = table.place(int(rows[0]), "frequency").partition(":")[0]
             yield FormatError(f"In the sweep that starts at {start}, {error.cause}", remedy=error.remedy)
+
+
+def _without_unit(table: Table) -> Iterator[str]:
+    for column in (table.columns[role] for role in CONDITIONS if role in table.values):
+        if condition_value(column, 300.0, standard=table.conventions.standard) is None:
+            yield f"Column {quoted(column.name)} was not read, since its header has no unit that drtlab knows."
 
 
 def _flaws(table: Table) -> tuple[NDArray[np.bool_], NDArray[np.bool_]] | tuple[None, None]:

@@ -65,6 +65,7 @@ def _trends(batch: Batch[CircuitResult]) -> Figure:
         panel.plot(x, y, color=BLUE, marker="o", markersize=2.4 if is_sparse else 0.8, linewidth=0.7)
         panel.set(yscale="log" if is_wide else "linear", title=with_unit(name, scale))
         panel.yaxis.units = scale
+        panel.tick_params("y", which="minor", labelleft=False)
         # The limits follow the values and the usual error, since one error can dwarf them all.
         room = 0 if is_wide or np.isnan(spread).all() else min(np.nanmedian(spread), np.nanmin(y))
         low, high = panel.get_ylim()

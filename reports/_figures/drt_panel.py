@@ -106,7 +106,13 @@ def _band(result: Fitted) -> tuple[Vector, Vector]:
 def _label_peaks(panel: Axes, result: Fitted, axis: Axis, below: Vector, above: Vector) -> None:
     log_tau = np.log(result.tau)
     reach = 0.03 * np.ptp(log_tau)
-    for name, tau, resistance in named_peaks(result):
+    labels: list[tuple[str, float, float]] = []
+    for name, tau, resistance in sorted(named_peaks(result), key=lambda peak: peak[1]):
+        # Elements of a circuit may have nearly the same τ, and then share a label.
+        if isinstance(result, CircuitResult) and labels and np.log(tau / labels[-1][1]) < 2 * reach:
+            name = f"{labels.pop()[0]}, {name}"
+        labels.append((name, tau, resistance))
+    for name, tau, resistance in labels:
         centre = np.clip(np.log(tau), log_tau[0] + 1.3 * reach, log_tau[-1] - 1.3 * reach)
         side = -1 if resistance < 0 else 1
         # Clear of the band over the label's whole width, also where the peak is a shoulder.

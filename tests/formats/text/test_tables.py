@@ -331,3 +331,10 @@ def test_paths(tmp_path):
     assert_spectra(read_spectra(path) + read_spectra(str(path)), IMPEDANCE, IMPEDANCE)
     with pytest.raises(FormatError, match=r"missing\.csv cannot be read"):
         read_spectra(tmp_path / "missing.csv")
+
+
+def test_a_temperature_without_a_unit_is_not_guessed_and_not_dropped_in_silence():
+    rows = "".join(f"{10.0**-k},{k + 1},-1,25\n" for k in range(6))
+    (spectrum,) = read_spectra(f"f (Hz),Zreal (ohm),Zimag (ohm),temperature\n{rows}".encode())
+    assert "temperature_c" not in spectrum.metadata
+    assert any("“temperature” was not read" in note for note in spectrum.notes)

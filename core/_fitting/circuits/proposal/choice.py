@@ -14,17 +14,20 @@ from ..model import Model, impedance_of
 from ..notation.circuit import Circuit
 from ..points import Measurement
 from ..result import CircuitCandidate
-from ..search import explore, minima
+from ..search import Minimum, explore, minima, settle
 from ..starts import Starts
+from ..uncertainty import Uncertainty
 from .motifs import first_guesses, has_loop, is_allowed, larger, numbered, rearranged, simpler
 
 # The smooth errors of a good instrument, as a share of |Z|. No element is added to follow less.
 _SYSTEMATIC = 0.001
+# A misfit that is still of use. The plainest circuit within it is always among the runners-up.
+_ROUGH_FIT = 0.01
 _MOST_PARAMETERS, _STARTS, _LISTED, _FINALISTS = 20, 4, 6, 2
-_MOST_EXPANSIONS, _IDLE_EXPANSIONS = 16, 3
+_MOST_EXPANSIONS, _IDLE_EXPANSIONS, _MOST_SHED = 16, 3, 7
 # In the criterion: the price of a part inside another or of having no R0, so that of equal fits the plainest comes
 # first; the lead within which a circuit fits equally well; and the lead within which it is not fitted a second time.
-_UNUSUAL, _EQUAL, _PROMISING = 2.0, 5.0, 8.0
+_UNUSUAL, _EQUAL, _PROMISING = 4.0, 7.0, 10.0
 
 
 class _Trial(NamedTuple):
@@ -34,6 +37,7 @@ class _Trial(NamedTuple):
 
 class _Search:
     def __init__(self, measurement: Measurement, drt: Result) -> None:
+        self.measurement = measurement
         self.settings, self.points = measurement.settings, measurement.allowing(_SYSTEMATIC)
         self.most = min(_MOST_PARAMETERS, max(len(np.unique(self.points.log_omega)) * 2 // 3, 4))
         self.drt, slow = drt, slice(len(self.points.z) // 3)
@@ -117,6 +121,16 @@ class _Search:
         self.trials[circuit.shape] = min(trial, known, key=lambda each: each.score)
         return self.trials[circuit.shape].score
 
+    def open_parameters(self, shape: str) -> float:
+        """How many parameters of this circuit the data does not determine. Infinite unless it fits roughly."""
+        trial = self.trials[shape]
+        if _candidate(trial, trial, self.measurement).misfit > _ROUGH_FIT:
+            return math.inf
+        circuit = numbered(trial.circuit)
+        found = Minimum(trial.score, np.array(circuit.coordinates))
+        solution = settle(Starts(Model(circuit), self.points), self.measurement, [found])
+        return sum(bool(each.warning) for each in Uncertainty(solution, None).parameters("Ω", shared=False))
+
 
 def propose(cells: Sequence[tuple[Measurement, Result]]) -> tuple[Circuit, list[CircuitCandidate]]:
     """The circuit that is best on average for these spectra with their DRTs, and the ranking. Its coordinates and the
@@ -127,12 +141,28 @@ def propose(cells: Sequence[tuple[Measurement, Result]]) -> tuple[Circuit, list[
     first = searches[0]
     ranked = first.ranked()[:_LISTED]
     if searches[1:]:
-        finalists = {each.circuit.shape: each.circuit for search in searches for each in search.ranked()[:_FINALISTS]}
-        scores = {shape: fmean(search.score_of(circuit) for search in searches) for shape, circuit in finalists.items()}
-        ranked = [
-            _Trial(scores[shape], first.trials[shape].circuit) for shape in sorted(scores, key=scores.__getitem__)
-        ]
-    return numbered(ranked[0].circuit), [_candidate(trial, ranked[0], cells[0][0]) for trial in ranked[:_LISTED]]
+        ranked = _for_all(searches)
+    candidates = [_candidate(trial, ranked[0], cells[0][0]) for trial in ranked[:_LISTED]]
+    fewest = min(each.parameter_count for each in candidates)
+    simpler_ones = [trial for trial in first.ranked() if trial.circuit.size < fewest and not searches[1:]]
+    rough = (_candidate(trial, ranked[0], cells[0][0]) for trial in sorted(simpler_ones, key=lambda t: t.circuit.size))
+    plainest = next((each for each in rough if each.misfit < _ROUGH_FIT), None)
+    return numbered(ranked[0].circuit), [*candidates, plainest] if plainest else candidates
+
+
+def _for_all(searches: Sequence[_Search]) -> list[_Trial]:
+    """By their mean score. A part that the data leaves open takes another role in each spectrum, so the ranking starts
+    at the best circuit of those that have the fewest such parameters."""
+    finalists = {}
+    for ranked in (search.ranked() for search in searches):
+        of_each_size = {trial.circuit.size: trial for trial in reversed(ranked)}
+        smaller = [trial for size, trial in of_each_size.items() if 0 < ranked[0].circuit.size - size <= _MOST_SHED]
+        finalists |= {trial.circuit.shape: trial.circuit for trial in (*ranked[:_FINALISTS], *smaller)}
+    scores = {shape: fmean(search.score_of(circuit) for search in searches) for shape, circuit in finalists.items()}
+    shapes = sorted(scores, key=scores.__getitem__)
+    counts = [sum(search.open_parameters(shape) for search in searches) for shape in shapes]
+    firm = counts.index(min(counts))
+    return [_Trial(scores[shape], searches[0].trials[shape].circuit) for shape in shapes[firm:]]
 
 
 def _candidate(trial: _Trial, best: _Trial, measurement: Measurement) -> CircuitCandidate:

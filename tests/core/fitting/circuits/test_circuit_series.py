@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from drtlab.core import CircuitSettings, InputError, Spectrum, fit_circuits
+from drtlab.core import CircuitSettings, InputError, Spectrum, fit_circuit, fit_circuits
 from support.circuits import HZ, TWO_ARCS, arc, by_name, codes, measured, two_arcs
 
 
@@ -39,6 +39,14 @@ def test_one_circuit_is_proposed_for_all():
     results = fit_circuits(spectra)
     assert {each.circuit for each in results} == {TWO_ARCS}
     assert "undetermined" in codes(results[0])
+
+
+def test_a_series_gets_no_part_that_only_one_of_its_spectra_determines():
+    plain = 1 + arc(2, 1e-3, 0.85)
+    spectra = [measured(z, seed, 5e-4) for seed, z in enumerate([plain, plain + arc(0.03, 0.3, 1), plain])]
+    assert len(fit_circuit(spectra[1]).parameters) > 4
+    results = fit_circuits(spectra)
+    assert results[0].circuit == "R0-p(R1,CPE1)" and "drt-fits-better" in codes(results[1])
 
 
 def test_a_bad_spectrum_is_named():

@@ -28,6 +28,12 @@ def test_circuits_that_fit_alike_are_named():
     assert "R0-p(CPE1,R1-p(R2,CPE2))" in [each.circuit for each in result.candidates if each.equally_well]
 
 
+def test_the_simplest_circuit_that_fits_roughly_is_among_the_runners_up():
+    result = fit_circuit(measured(1e-5 * S + arc(150, 1e-7, 1) + arc(500, 1e-4, 0.995), noise=2e-4))
+    assert result.candidates[0].parameter_count > 4
+    assert result.candidates[-1].parameter_count <= 4 and result.candidates[-1].misfit < 0.01
+
+
 def test_it_is_said_when_the_drt_fits_better():
     z = 0.1 + sum(LogNormal(t0=t0, sigma=0.5).impedance(S.imag) for t0 in np.logspace(-5, 1, 7) * 1.5)
     result = fit_circuit(measured(z, noise=1e-4))
