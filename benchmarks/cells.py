@@ -125,7 +125,7 @@ def measured(files):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("files", nargs="*")
-    parser.add_argument("--first-seed", type=int, default=9001)
+    parser.add_argument("--first-seed", type=int, default=9101)
     parser.add_argument("--seeds", type=int, default=12)
     parser.add_argument("--count", type=int, default=10, help="spectra of each kind, for each seed")
     arguments = parser.parse_args()
