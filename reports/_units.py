@@ -51,7 +51,7 @@ def with_error(value: float, error: float | None, unit: str) -> str:
         return _alone(value, unit)
     if error > 10 * abs(value):
         return f"{_alone(value, unit)} ± {_alone(error, unit)}"
-    scale = scale_for(value, unit)
+    scale = scale_for(max(abs(value), error), unit)
     value, error = value / scale.factor, error / scale.factor
     if not 1e-3 <= abs(value) < 1e5:
         return f"{value:.3g} ± {error:.1g} {scale.unit}".rstrip()

@@ -1,6 +1,6 @@
 import pytest
 
-from drtlab.reports._units import derived_units, quantity
+from drtlab.reports._units import derived_units, quantity, with_error
 
 
 @pytest.mark.parametrize(
@@ -17,6 +17,10 @@ from drtlab.reports._units import derived_units, quantity
 )
 def test_quantity(value, unit, expected):
     assert quantity(value, unit) == expected
+
+
+def test_an_error_larger_than_its_value_sets_the_prefix():
+    assert [with_error(value, 4608, "Ω") for value in (751, 24_600)] == ["1 ± 5 kΩ", "25 ± 5 kΩ"]
 
 
 def test_a_unit_that_is_not_known_still_gives_true_derived_units():

@@ -47,7 +47,7 @@ export function quantity(value, unit, digits = 3) {
 /** As in 50.1 ± 1.2 µs: the error to two digits, but neither of them to more than five digits of the value. */
 export function withError(value, error, unit = "") {
   if (!Number.isFinite(value) || !(error > 0)) return quantity(value, unit);
-  const scale = scaleFor(value, unit);
+  const scale = scaleFor(error < 10 * Math.abs(value) ? Math.max(Math.abs(value), error) : value, unit);
   const [middle, spread] = [value / scale.factor, error / scale.factor];
   const order = (size) => Math.floor(Math.log10(Math.abs(size)));
   const decimals = Math.max(Math.min(1 - order(spread), 4 - order(middle)), 0);
