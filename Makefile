@@ -7,13 +7,18 @@ unexport PYTHONDONTWRITEBYTECODE
 
 BENCHMARKS := nnls_path auto_speed service startup
 
-.PHONY: run test docs lint lint-page types bench
+.PHONY: run test compiled docs lint lint-page types bench
 
 run: .venv/product
 	$(BIN)/drtlab serve --demo
 
-test: .venv/dev
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+# Three at a time on two cores, since the tests often wait for servers.
+test: compiled
+	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
+
+# Once, rather than in each process of the tests.
+compiled: .venv/dev
+	$(BIN)/python -c "from drtlab.worker.app import warm_up; warm_up()"
 
 lint: types lint-page
 	$(BIN)/ruff check .
@@ -53,7 +58,7 @@ $(BIN)/python:
 	touch $@
 
 .venv/dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev]'
+	$(BIN)/python -m pip install --quiet --no-compile -c constraints.txt -e '.[dev]'
 	touch $@ .venv/product
 
 # Optional: without them the benchmarks leave their columns out.

@@ -14,6 +14,7 @@ from numba.core.event import install_recorder
 from drtlab.jobs.broker import WORK_TASK, celery_queue, make_celery
 from drtlab.jobs.config import Config, Queue
 from drtlab.jobs.registry import KINDS
+from drtlab.jobs.startup import loading
 from drtlab.store.database import Database
 
 from .runner import Runner
@@ -28,7 +29,7 @@ def warm_up(*, backwards: bool = False) -> bool:
 
     Two workers that start together, one of them `backwards`, share the compiling.
     """
-    with install_recorder("numba:compile") as compilations:
+    with loading(), install_recorder("numba:compile") as compilations:
         for entry in list(KINDS.values())[:: -1 if backwards else 1]:
             entry.kind.warm_up()
     return bool(compilations.buffer)

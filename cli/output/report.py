@@ -212,8 +212,8 @@ class Report:
         say()
         refused = f"; {counted(self._refused, 'file')} could not be used" if self._refused else ""
         spectra = counted(len(rows), "spectrum", "spectra")
-        files = max(len(self._jobs), len({row[0] for row in rows}))
-        say(f"{spectra} in {counted(files, 'file')}{refused}. --details shows each in full.")
+        count = max(len(self._jobs), len({row[0] for row in rows}))
+        say(f"{spectra} in {counted(count, 'file')}{refused}. --details shows each in full.")
 
     def _say_files(self) -> None:
         if self._files and self._results:

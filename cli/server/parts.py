@@ -11,6 +11,8 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, cast
 
+from drtlab.jobs.startup import loading
+
 if TYPE_CHECKING:
     from drtlab.jobs.config import Config, Queue
 
@@ -39,19 +41,22 @@ def _broker(socket_path: str, log_path: str) -> None:
 
 
 def _api(descriptor: str) -> None:
-    from drtlab.service.server import run_api
+    with loading():
+        from drtlab.service.server import run_api
 
     run_api(_configured("api"), socket.socket(fileno=int(descriptor)))
 
 
 def _worker(queue: str, processes: str) -> None:
-    from drtlab.worker.app import run_worker
+    with loading():
+        from drtlab.worker.app import run_worker
 
     run_worker(_configured(f"worker-{queue}"), cast("Queue", queue), int(processes))
 
 
 def _sweeper() -> None:
-    from drtlab.worker.sweeper import Sweeper
+    with loading():
+        from drtlab.worker.sweeper import Sweeper
 
     Sweeper(_configured("sweeper")).run()
 

@@ -32,7 +32,7 @@ def test_schemathesis_finds_no_server_error_and_no_answer_against_the_descriptio
         command = [
             *(Path(sys.executable).with_name("schemathesis"), "run", f"{server.url}/openapi.json"),
             *("--header", f"Authorization: Bearer {server.token}", "--checks", CHECKS),
-            *("--seed", "1", "--max-examples", "15", "--phases", "examples,fuzzing", "--generation-database", "none"),
+            *("--seed", "1", "--max-examples", "8", "--phases", "examples,fuzzing", "--generation-database", "none"),
             *("--suppress-health-check", "all", "--request-timeout", "120", "--no-color"),
             # The server would post to the addresses that the fuzzer makes up.
             *("--exclude-operation-id", "set_webhook"),

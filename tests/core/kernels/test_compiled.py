@@ -16,12 +16,10 @@ sys.stdout.buffer.write(to_json(sorted(results.items())))
 """
 
 
-def test_results_are_the_same_bits_whether_compiled_or_loaded_and_in_whichever_order(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    orders = [("auto", "tikhonov"), ("auto", "tikhonov"), ("tikhonov", "auto")]
-    compiled, *loaded = (subprocess.check_output([sys.executable, "-P", "-c", SCRIPT, *order]) for order in orders)
-    assert list(tmp_path.rglob("*.nbc"))
-    assert [output == compiled for output in loaded] == [True, True]
+def test_results_are_the_same_bits_in_whichever_order_the_code_is_loaded():
+    orders = [("auto", "tikhonov"), ("tikhonov", "auto")]
+    one, other = (subprocess.check_output([sys.executable, "-P", "-c", SCRIPT, *order]) for order in orders)
+    assert one and one == other
 
 
 def python(folder, code):

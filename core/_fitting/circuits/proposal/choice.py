@@ -153,7 +153,7 @@ def propose(cells: Sequence[tuple[Measurement, Result]]) -> tuple[Circuit, list[
 def _for_all(searches: Sequence[_Search]) -> list[_Trial]:
     """By their mean score. A part that the data leaves open takes another role in each spectrum, so the ranking starts
     at the best circuit of those that have the fewest such parameters."""
-    finalists = {}
+    finalists: dict[str, Circuit] = {}
     for ranked in (search.ranked() for search in searches):
         of_each_size = {trial.circuit.size: trial for trial in reversed(ranked)}
         smaller = [trial for size, trial in of_each_size.items() if 0 < ranked[0].circuit.size - size <= _MOST_SHED]
