@@ -14,6 +14,8 @@ Record = TypeVar("Record", covariant=True)
 
 # Spectra that each bring keys of their own must not make a table as wide as it is long.
 _MOST_METADATA_KEYS = 200
+# A file of many tables reads the records only once, if they hold no more values than those of about 1,300 spectra.
+_MOST_KEPT_VALUES = 4_000_000
 
 
 @dataclass
@@ -44,7 +46,22 @@ class Batch(Generic[Record]):
 
     def records(self) -> Iterator[tuple[int, Record]]:
         """The items that succeeded, each with its number."""
-        return ((number(item), record) for item in self.items() if (record := self.read(item)) is not None)
+        if self._kept:
+            yield from self._kept
+            return
+        kept, room = [], _MOST_KEPT_VALUES if self.options.format in ("xlsx", "zip") else 0
+        for item in self.items():
+            if (record := self.read(item)) is not None:
+                room -= sum(len(value) for value in item.values() if isinstance(value, list))
+                if room > 0:
+                    kept.append((number(item), record))
+                yield number(item), record
+        if room > 0:
+            self._kept[:] = kept
+
+    @cached_property
+    def _kept(self) -> list[tuple[int, Record]]:
+        return []
 
     @cached_property
     def first(self) -> Record:
