@@ -28,6 +28,7 @@ class Survey:
     units: dict[str, None] = field(default_factory=dict)
     metadata_keys: dict[str, None] = field(default_factory=dict)
     has_more_metadata: bool = False
+    is_series: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,16 +47,16 @@ class Batch(Generic[Record]):
 
     def records(self) -> Iterator[tuple[int, Record]]:
         """The items that succeeded, each with its number."""
-        if self._kept:
-            yield from self._kept
-            return
+        return iter(self._kept) if self._kept else ((number(i), r) for i, r in self.with_records() if r is not None)
+
+    def with_records(self) -> Iterator[tuple[Document, Record | None]]:
         kept, room = [], _MOST_KEPT_VALUES if self.options.format in ("xlsx", "zip") else 0
         for item in self.items():
             if (record := self.read(item)) is not None:
                 room -= sum(len(value) for value in item.values() if isinstance(value, list))
                 if room > 0:
                     kept.append((number(item), record))
-                yield number(item), record
+            yield item, record
         if room > 0:
             self._kept[:] = kept
 
@@ -72,6 +73,7 @@ class Batch(Generic[Record]):
         found = Survey()
         for item in self.items():
             found.count += 1
+            found.is_series |= "series" in item
             found.succeeded += succeeded(item)
             found.first_error = found.first_error or item.get("error")
             if succeeded(item) and "unit" in item:

@@ -47,7 +47,7 @@ def series_tables(batch: Batch[Fitted]) -> dict[str, Table]:
 
 
 def trends_in_temperature(batch: Batch[object]) -> bool:
-    has_axis = batch.options.along or any("series" in item for item in batch.items())
+    has_axis = batch.options.along or batch.survey.is_series
     return bool(has_axis and trends_in(batch).temperature_unit)
 
 

@@ -52,8 +52,8 @@ def summary_table(batch: Batch[Record], columns: Cells[Record], counter: str = "
         for name in names:
             header.append(unused_name(name, origin, header))
     yield header
-    for item in batch.items():
-        record, facts = batch.read(item), metadata(item)
+    for item, record in batch.with_records():
+        facts = metadata(item)
         yield [
             number(item),
             item["status"],
