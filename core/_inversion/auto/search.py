@@ -15,6 +15,7 @@ from .shapes import CENTRE, LOG_NORMAL, PLATEAU, POWER_LAW, RANDLES, RQ, SIZE, S
 from .starts import (
     Start,
     as_finite_warburg,
+    as_peak_and_capacitor,
     equivalent_log_normal,
     first_starts,
     in_family,
@@ -32,7 +33,7 @@ def search(free: FreeFormFitter, guide: FreeForm, rival: float, tails: bool) -> 
     while walk.spent < tuning.SEARCH_BUDGET:
         walk.rearrange(other_nesting, other_tail)
         walk.change_families()
-        walk.rearrange(as_finite_warburg)
+        walk.rearrange(as_finite_warburg, partial(as_peak_and_capacitor, family=_usual_family(walk.best)))
         count = walk.best.count
         walk.grow()
         walk.prune()

@@ -156,6 +156,19 @@ def other_tail(fit: Shaped) -> Start | None:
     return Start((*fit.families[:-1], family), fit.signs, elements, amounts)
 
 
+def as_peak_and_capacitor(fit: Shaped, family: int) -> Start | None:
+    """Restricted diffusion has a third of its resistance near τ/π², and ends as a capacitor. So can a plain arc."""
+    if fit.families[-1:] != (RESTRICTED_TAIL,):
+        return None
+    size, centre, _, form = fit.elements[-1].tolist()
+    form, amounts, count = min(max(form, -20), 20), fit.amounts.copy(), fit.count
+    amounts[_ELASTANCE] += math.exp(size - form / 2)
+    peak = in_family(np.array([size + form / 2 - math.log(3), centre + form - 2.6, -0.2]), family)
+    families = [*fit.families[:count], family, *fit.families[count:-1]]
+    rows = [*fit.elements[:count], peak, *fit.elements[count:-1]]
+    return Start.of(families, [*fit.signs[:count], 1.0, *fit.signs[count:-1]], rows, amounts)
+
+
 def without_lead(fit: Shaped, problem: Problem) -> Start | None:
     """The series terms take over its impedance at the highest frequency."""
     if LEAD not in fit.families:

@@ -210,3 +210,11 @@ def test_a_peak_of_one_electrodes_diffusion_is_never_good_but_a_slow_arc_is(seed
     assert agrees(both.peaks[0].resistance, both.peaks[0].resistance_error, 100, 0.05)
     slow_arc = invert(measured(ARC + arc(150, 0.5, 0.9) + 20 / np.sqrt(S), seed=seed))
     assert (len(slow_arc.peaks), slow_arc.verdict.level) == (2, "good")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_slow_arc_before_a_capacitor_is_not_taken_for_restricted_diffusion(seed):
+    """The capacitor is just that of restricted diffusion with the same resistance and time."""
+    result = invert(measured(ARC + arc(100, 0.3, 0.9) + 1 / (0.01 * S), seed=seed))
+    assert result.tail is None
+    assert [peak.resistance for peak in result.peaks] == pytest.approx([100, 100], rel=0.05)
