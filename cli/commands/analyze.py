@@ -71,7 +71,8 @@ def _add_command(kind: str, entry: Entry) -> None:
         inputs = find_inputs(paths, split(patterns), out)
         settings = with_likely_axis(settings, inputs)
         if entry.joins_files and "along" not in model.model_fields:
-            exports = [each.model_copy(update={"along": each.along or likely_axis(inputs)}) for each in exports]
+            likely = likely_axis(inputs)
+            exports = [each.model_copy(update={"along": each.along or likely}) for each in exports]
         inputs = [bundled(inputs, paths)] if entry.joins_files else inputs
         folder = OutFolder.prepared(out, exports)
         *stems, overview = folder.stems(inputs, ALL_INPUTS) if folder else [""]

@@ -124,7 +124,7 @@ class _Search:
     def open_parameters(self, shape: str) -> float:
         """How many parameters of this circuit the data does not determine. Infinite unless it fits roughly."""
         trial = self.trials[shape]
-        if _candidate(trial, trial, self.measurement).misfit > _ROUGH_FIT:
+        if _misfit(trial.circuit, self.measurement) > _ROUGH_FIT:
             return math.inf
         circuit = numbered(trial.circuit)
         found = Minimum(trial.score, np.array(circuit.coordinates))
@@ -138,16 +138,18 @@ def propose(cells: Sequence[tuple[Measurement, Result]]) -> tuple[Circuit, list[
     searches = [_Search(*cell) for cell in cells]
     for search in searches:
         search.run()
-    first = searches[0]
-    ranked = first.ranked()[:_LISTED]
-    if searches[1:]:
-        ranked = _for_all(searches)
-    candidates = [_candidate(trial, ranked[0], cells[0][0]) for trial in ranked[:_LISTED]]
-    fewest = min(each.parameter_count for each in candidates)
-    simpler_ones = [trial for trial in first.ranked() if trial.circuit.size < fewest and not searches[1:]]
-    rough = (_candidate(trial, ranked[0], cells[0][0]) for trial in sorted(simpler_ones, key=lambda t: t.circuit.size))
-    plainest = next((each for each in rough if each.misfit < _ROUGH_FIT), None)
-    return numbered(ranked[0].circuit), [*candidates, plainest] if plainest else candidates
+    ranked = _for_all(searches) if searches[1:] else _with_plainest(searches[0])
+    return numbered(ranked[0].circuit), [_candidate(trial, ranked[0], cells[0][0]) for trial in ranked]
+
+
+def _with_plainest(search: _Search) -> list[_Trial]:
+    """The best circuits, and then the smallest one that fits roughly, if it is smaller than all of those."""
+    ranked = search.ranked()
+    listed = ranked[:_LISTED]
+    fewest = min(trial.circuit.size for trial in listed)
+    smaller = sorted((trial for trial in ranked if trial.circuit.size < fewest), key=lambda trial: trial.circuit.size)
+    plainest = next((trial for trial in smaller if _misfit(trial.circuit, search.measurement) < _ROUGH_FIT), None)
+    return [*listed, plainest] if plainest else listed
 
 
 def _for_all(searches: Sequence[_Search]) -> list[_Trial]:
@@ -162,16 +164,21 @@ def _for_all(searches: Sequence[_Search]) -> list[_Trial]:
     shapes = sorted(scores, key=scores.__getitem__)
     counts = [sum(search.open_parameters(shape) for search in searches) for shape in shapes]
     firm = counts.index(min(counts))
-    return [_Trial(scores[shape], searches[0].trials[shape].circuit) for shape in shapes[firm:]]
+    return [_Trial(scores[shape], searches[0].trials[shape].circuit) for shape in shapes[firm : firm + _LISTED]]
+
+
+def _misfit(circuit: Circuit, measurement: Measurement) -> float:
+    points = measurement.points
+    fitted = impedance_of(circuit, np.exp(points.log_omega))
+    return rms((points.z - fitted) / np.maximum(np.abs(points.z), 1e-9 * points.modulus))
 
 
 def _candidate(trial: _Trial, best: _Trial, measurement: Measurement) -> CircuitCandidate:
-    points, count = measurement.points, trial.circuit.size
-    fitted = impedance_of(trial.circuit, np.exp(points.log_omega))
+    count = trial.circuit.size
     return CircuitCandidate(
         circuit=str(numbered(trial.circuit)),
         parameter_count=count,
-        misfit=rms((points.z - fitted) / np.maximum(np.abs(points.z), 1e-9 * points.modulus)),
+        misfit=_misfit(trial.circuit, measurement),
         score=trial.score - best.score,
         equally_well=trial.score < best.score + _EQUAL and count <= best.circuit.size,
     )
